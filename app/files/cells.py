@@ -1,0 +1,90 @@
+"""One cell of a table: a number in either decimal convention, or a clock time."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterable
+from datetime import UTC, datetime
+
+from app.files.schemas import FileError, Mark, Need, Reading
+
+
+def _number(mark: str, group: str) -> re.Pattern[str]:
+    whole = rf"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{group}' ][0-9]{{3}})+)"
+    # Fortran writes D or Q for E, and leaves the letter out before an exponent of three digits.
+    exponent = rf"(?:[eEdDqQ][+-]?[0-9]{{1,4}}|(?<=[{mark}0-9][0-9]{{3}})[+-][0-9]{{3}})?"
+    return re.compile(rf"[+-]?(?:{whole}(?:[{mark}][0-9]*)?|[{mark}][0-9]+){exponent}")
+
+
+_NUMBER = {"point": _number(".", ","), "comma": _number(",", ".")}
+_TO_PYTHON = {
+    "point": str.maketrans("dDqQE", "eeeee", ",' "),
+    "comma": str.maketrans("dDqQE,", "eeeee.", ".' "),
+}
+_BARE_EXPONENT = re.compile(r"(?<=[0-9])(?=[+-])")
+_CLOCK = re.compile(r"(?:([0-9]{1,4}):)?([0-9]{1,2}):([0-9]{2}(?:[.,][0-9]+)?)")
+_DATE = re.compile(r"[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{1,4}(?:[ T].{4,30})?")
+_LONGEST = 60
+
+
+def number(cell: str, mark: Mark) -> float:
+    """The cell's value, or NaN if it is not a finite number."""
+    if len(cell) > _LONGEST or not _NUMBER[mark].fullmatch(cell):
+        return math.nan
+    text = cell.translate(_TO_PYTHON[mark])
+    try:
+        value = float(text)
+    except ValueError:
+        value = float(_BARE_EXPONENT.sub("e", text))
+    return value if math.isfinite(value) else math.nan
+
+
+def is_number(cell: str) -> bool:
+    if len(cell) > _LONGEST or cell.endswith(","):
+        return False
+    return bool(_NUMBER["point"].fullmatch(cell) or _NUMBER["comma"].fullmatch(cell))
+
+
+def is_stamp(cell: str) -> bool:
+    """Whether the cell looks like a date or a time of day."""
+    return bool(_CLOCK.fullmatch(cell) or _DATE.fullmatch(cell))
+
+
+def is_value(cell: str) -> bool:
+    return is_number(cell) or is_stamp(cell)
+
+
+def instant(cell: str) -> datetime | None:
+    """The instant of a year-first date with its time, or of h:mm:ss. Other forms are ambiguous: None."""
+    if (clock := _CLOCK.fullmatch(cell)) and clock[1]:
+        elapsed = 3600 * int(clock[1]) + 60 * int(clock[2]) + float(clock[3].replace(",", "."))
+        return datetime.fromtimestamp(elapsed, UTC)
+    try:
+        stamp = datetime.fromisoformat(cell.replace("/", "-"))
+    except ValueError:
+        return None
+    return stamp if stamp.tzinfo else stamp.replace(tzinfo=UTC)
+
+
+def decimal_mark(cells: Iterable[str], reading: Reading) -> Mark:
+    """The mark that most cells prove. One such as 1,234 proves neither."""
+    votes: Counter[Mark] = Counter()
+    doubtful = None
+    for cell in cells:
+        if ("." in cell or "," in cell) and is_number(cell):
+            point, comma = (bool(pattern.fullmatch(cell)) for pattern in _NUMBER.values())
+            if point != comma:
+                votes["point" if point else "comma"] += 1
+            elif "," in cell or reading.separator == "semicolon":
+                doubtful = cell
+    if votes:
+        return votes.most_common(1)[0][0]
+    if doubtful:
+        question = f"The number {doubtful} may have a decimal mark or a thousands mark."
+        raise FileError.asking(Need(option="decimal", question=question, choices=["point", "comma"]))
+    return "point"
+
+
+def shown(cell: str) -> str:
+    """A user's text, short and printable, for a message."""
+    return repr(cell if len(cell) <= 40 else cell[:40] + "...")

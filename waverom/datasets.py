@@ -1,0 +1,152 @@
+"""Answers as xarray datasets that follow the CF conventions."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+Json = Mapping[str, Any]
+
+_ETA = "sea_surface_height_above_mean_sea_level"
+_STANDARD_NAMES = {"eta": _ETA, "gauge_eta": _ETA, "depth": "sea_floor_depth_below_mean_sea_level"}
+
+# Where each variable stands in the JSON answer, and its dimensions, units and long name.
+_VARIABLES: dict[str, tuple[str, tuple[str, ...], str, str]] = {
+    "x": ("x", ("x",), "m", "position"),
+    "t": ("t", ("t",), "s", "time"),
+    "eta": ("eta", ("t", "x"), "m", "surface elevation"),
+    "q": ("q", ("t", "x"), "m2 s-1", "discharge"),
+    "depth": ("depth", ("x",), "m", "still depth"),
+    "gauge_x": ("gauges.x", ("gauge",), "m", "gauge position"),
+    "gauge_t": ("gauges.t", ("gauge_t",), "s", "time"),
+    "gauge_eta": ("gauges.eta", ("gauge_t", "gauge"), "m", "surface elevation"),
+    "gauge_q": ("gauges.q", ("gauge_t", "gauge"), "m2 s-1", "discharge"),
+    "crest": ("gauges.statistics.crest", ("gauge",), "m", "highest crest"),
+    "crest_time": ("gauges.statistics.crest_time", ("gauge",), "s", "time of the highest crest"),
+    "trough": ("gauges.statistics.trough", ("gauge",), "m", "lowest trough"),
+    "wave_height": ("gauges.statistics.wave_height", ("gauge",), "m", "largest wave height"),
+    "mean_level": ("gauges.statistics.mean_level", ("gauge",), "m", "mean level"),
+    "harmonics": ("gauges.statistics.harmonics", ("gauge", "harmonic"), "m", "harmonic amplitude"),
+    "envelope_crest": ("envelope.crest", ("x",), "m", "highest crest"),
+    "envelope_trough": ("envelope.trough", ("x",), "m", "lowest trough"),
+    "mass": ("invariants.mass", ("t",), "m2", "integral of the surface elevation"),
+    "energy": ("invariants.energy", ("t",), "m4 s-2", "energy per unit width and density"),
+}
+_COORDINATES = ("x", "t", "gauge_x", "gauge_t", "harmonic")
+_SCALARS = {
+    "h0": ("setup.h0", "m", "water level"),
+    "a0": ("setup.a0", "m", "wave amplitude"),
+    "t_end": ("setup.t_end", "s", "duration"),
+    "error_estimate": ("error_estimate", "1", "estimated relative error"),
+    "solve_seconds": ("solve_seconds", "s", "time to solve"),
+}
+_FACTS = {
+    "model": "model.name",
+    "model_version": "model.version",
+    "method": "method",
+    "reason": "reason",
+    "error_estimate": "error_estimate",
+    "solve_seconds": "solve_seconds",
+    "warnings": "warnings",
+    "setup": "setup",
+    "attempts": "attempts",
+    "statistics_since": "gauges.statistics.since",
+    "harmonics_since": "gauges.statistics.harmonics_since",
+    "period": "gauges.statistics.period",
+    "envelope_since": "envelope.since",
+    "audit_id": "audit.id",
+}
+
+
+def _get(answer: Json, path: str) -> Any:
+    value: Any = answer
+    for key in path.split("."):
+        value = value.get(key) if isinstance(value, Mapping) else None
+    return value
+
+
+def arrays(answer: Json) -> Iterator[tuple[str, np.ndarray]]:
+    """The answer's arrays under their dataset names."""
+    for name, (path, *_) in _VARIABLES.items():
+        if (value := _get(answer, path)) is not None:
+            yield name, np.asarray(value, dtype=getattr(value, "dtype", float))
+
+
+def facts(answer: Json, request: Json) -> dict[str, Any]:
+    """All of an answer that is no array, with the request that it answers."""
+    found = {name: value for name, path in _FACTS.items() if (value := _get(answer, path)) is not None}
+    return {**found, "request": request}
+
+
+def batch_facts(results: Sequence[Json], request: Json) -> dict[str, Any]:
+    """What the answers of a batch share."""
+    model = next((result["model"] for result in results if "model" in result), None)
+    return facts({"model": model}, request)
+
+
+def failure(result: Json) -> str:
+    """Why a case of a batch failed, or nothing."""
+    error = result.get("error") or ""
+    return str(error.get("detail", error) if isinstance(error, Mapping) else error)
+
+
+def _attributes(name: str) -> dict[str, str]:
+    units, long_name = (_VARIABLES[name] if name in _VARIABLES else _SCALARS[name])[-2:]
+    standard = {"standard_name": _STANDARD_NAMES[name]} if name in _STANDARD_NAMES else {}
+    return {"units": units, "long_name": long_name, **standard}
+
+
+def _dataset(variables: dict[str, Any], about: dict[str, Any]) -> xr.Dataset:
+    attrs = {
+        name: json.dumps(fact) if isinstance(fact, Mapping | list) else fact for name, fact in about.items()
+    }
+    header = {"Conventions": "CF-1.8", "title": "Dispersive water waves", "source": "waverom"}
+    data = xr.Dataset(variables, attrs=header | attrs)
+    if "harmonics" in data:
+        data["harmonic"] = ("harmonic", np.arange(1, data.sizes["harmonic"] + 1), {"long_name": "harmonic"})
+    return data.set_coords([name for name in _COORDINATES if name in data])
+
+
+def to_dataset(answer: Json, request: Json) -> xr.Dataset:
+    variables = {name: (_VARIABLES[name][1], array, _attributes(name)) for name, array in arrays(answer)}
+    return _dataset(variables, facts(answer, request))
+
+
+def batch_to_dataset(results: Sequence[Json], request: Json) -> xr.Dataset:
+    """The answers along a dimension `case`. One that failed is NaN, and `error` says why."""
+    cases = [dict(arrays(result)) for result in results]
+    variables: dict[str, Any] = {}
+    for name, (_, dims, *_) in _VARIABLES.items():
+        present = [case[name] for case in cases if name in case]
+        if not present:
+            continue
+        if name in _COORDINATES and all(np.array_equal(array, present[0]) for array in present):
+            variables[name] = (dims, present[0], _attributes(name))
+            continue
+        # Cases differ in length where their durations or grids do.
+        shape = np.max([array.shape for array in present], axis=0)
+        stack = np.full(
+            (len(cases), *shape), np.nan, dtype=np.result_type(*{array.dtype for array in present})
+        )
+        for layer, case in zip(stack, cases, strict=True):
+            if name in case:
+                layer[tuple(map(slice, case[name].shape))] = case[name]
+        variables[f"case_{name}" if name in _COORDINATES else name] = (
+            ("case", *dims),
+            stack,
+            _attributes(name),
+        )
+    for name, (path, *_) in _SCALARS.items():
+        values = [_get(result, path) for result in results]
+        if name in ("h0", "a0", "t_end"):  # A case that failed still has the values that it asked for.
+            asked = [case.get(name, request.get(name)) for case in request["cases"]]
+            values = [given if value is None else value for value, given in zip(values, asked, strict=True)]
+        numbers = [value if isinstance(value, int | float) else np.nan for value in values]
+        variables[name] = ("case", np.array(numbers, dtype=float), _attributes(name))
+    variables["method"] = ("case", [result.get("method", "") for result in results])
+    codes = [" ".join(notice["code"] for notice in result.get("warnings", [])) for result in results]
+    variables["warnings"] = ("case", codes)
+    variables["error"] = ("case", [failure(result) for result in results])
+    return _dataset(variables, batch_facts(results, request))
