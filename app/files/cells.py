@@ -24,6 +24,7 @@ _TO_PYTHON = {
 _BARE_EXPONENT = re.compile(r"(?<=[0-9])(?=[+-])")
 _CLOCK = re.compile(r"(?:([0-9]{1,4}):)?([0-9]{1,2}):([0-9]{2}(?:[.,][0-9]+)?)")
 _DATE = re.compile(r"[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{1,4}(?:[ T].{4,30})?")
+_YEAR_LAST = re.compile(r"^([0-9]{1,2})[-/.]([0-9]{1,2})[-/.]([0-9]{4})")
 _LONGEST = 60
 
 
@@ -54,13 +55,34 @@ def is_value(cell: str) -> bool:
     return is_number(cell) or is_stamp(cell)
 
 
-def instant(cell: str) -> datetime | None:
-    """The instant of a year-first date with its time, or of h:mm:ss. Other forms are ambiguous: None."""
-    if (clock := _CLOCK.fullmatch(cell)) and clock[1]:
-        elapsed = 3600 * int(clock[1]) + 60 * int(clock[2]) + float(clock[3].replace(",", "."))
-        return datetime.fromtimestamp(elapsed, UTC)
+def elapsed(cells: list[str]) -> list[float]:
+    """Seconds since the first of these clock times; NaN for one that is unreadable or ambiguous."""
+    readings = []
+    for order in (r"\3-\2-\1", r"\3-\1-\2"):  # Day first, month first.
+        stamps = [_instant(cell, order) for cell in cells]
+        start = next(filter(None, stamps), None)
+        readings.append(
+            [(stamp - start).total_seconds() if stamp and start else math.nan for stamp in stamps]
+        )
+        if not _YEAR_LAST.match(cells[0]):
+            return readings[0]
+    faults = [sum(map(math.isnan, reading)) for reading in readings]
+    if faults[0] != faults[1]:
+        return readings[faults[1] < faults[0]]
+    return [one if one == other else math.nan for one, other in zip(*readings, strict=True)]
+
+
+def unclear_time(cell: str) -> str:
+    return f"{shown(cell)} is not a clear time; use seconds, h:mm:ss or 2024-01-31 12:00:00"
+
+
+def _instant(cell: str, order: str) -> datetime | None:
+    if clock := _CLOCK.fullmatch(cell):  # 12:30 may be hours or minutes, so all three parts are needed.
+        seconds = 60 * int(clock[2]) + float(clock[3].replace(",", "."))
+        return datetime.fromtimestamp(3600 * int(clock[1]) + seconds, UTC) if clock[1] else None
+    padded = re.sub(r"(?<![0-9.,])(?=[0-9][-/.: ])|(?<=\.)(?=[0-9]\.)", "0", cell)
     try:
-        stamp = datetime.fromisoformat(cell.replace("/", "-"))
+        stamp = datetime.fromisoformat(_YEAR_LAST.sub(order, padded).replace("/", "-"))
     except ValueError:
         return None
     return stamp if stamp.tzinfo else stamp.replace(tzinfo=UTC)

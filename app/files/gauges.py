@@ -3,7 +3,7 @@
 import numpy as np
 
 from app.files import labels
-from app.files.cells import number
+from app.files.cells import number, unclear_time
 from app.files.rows import Row
 from app.files.schemas import FileError, GaugeOptions, GaugeRecord, Need
 from app.files.table import Table, check_increasing, read_table, without_repeats
@@ -20,7 +20,7 @@ def read_gauges(data: bytes, options: GaugeOptions | None = None) -> GaugeRecord
         table = table.transposed(table.rows)
     if len(table.columns) > MAX_GAUGES + 1:
         raise FileError(
-            f"the file has {len(table.columns)} columns and the limit is {MAX_GAUGES} gauges; give one row for each instant"
+            f"the file has over {MAX_GAUGES} gauges, which is the limit; give one row per instant"
         )
     reading = table.reading
     _join_date_and_time(table)
@@ -34,7 +34,7 @@ def read_gauges(data: bytes, options: GaugeOptions | None = None) -> GaugeRecord
 
     needs: list[Need] = []
     if time is None:
-        t = np.arange(len(numbers)) * (options.spacing or 1.0)
+        t = table.spaced(options.spacing)
     else:
         numbers, lines = without_repeats(*_without_padding(numbers, lines, table), reading)
         if (np.diff(numbers[:, 0]) < 0).all():
@@ -50,11 +50,14 @@ def read_gauges(data: bytes, options: GaugeOptions | None = None) -> GaugeRecord
                 "time_unit", heading, table.prose, reading, needs
             )
         t = numbers[:, 0] * labels.SCALE[reading.time_unit]
+        if reading.assumes("time_unit") and 30_000 < t[0] < t[-1] < 60_000 and t[1] - t[0] < 0.05:
+            question = f"Time starts at {t[0]:.10g}, like a spreadsheet's count of days: what is its unit?"
+            needs.append(Need(option="time_unit", question=question, choices=list(labels.TIMES)))
     units = [
         options.unit or labels.settle_unit("unit", table.heading(at), table.prose, reading, needs)
         for at in gauges
     ]
-    if len(set(units)) > 1 and any(assumed.option == "unit" for assumed in reading.assumed):
+    if len(set(units)) > 1 and reading.assumes("unit"):
         question = "Some gauges have a unit and some have none: add it to every heading, or give one for all."
         needs.append(Need(option="unit", question=question, choices=list(labels.LENGTHS)))
     if needs:
@@ -97,6 +100,9 @@ def _time_column(table: Table, options: GaugeOptions) -> int | None:
     if options.time_column:
         return table.find("time_column", options.time_column)
     named = table.having("time") or [at for at in table.columns[:4] if table.is_clock(at)]
+    for at, heading in table.headings.items():
+        if not named and not options.spacing and labels.role(heading) == "time":
+            raise FileError(unclear_time(table.cells(at)[0]), line=table.rows[0].line)
     if options.spacing and named:
         table.reading.notes.append("the file has its own time, so `spacing` was not used")
     if len(named) == 1:
@@ -151,8 +157,7 @@ def _without_padding(numbers: Array, lines: Array, table: Table) -> tuple[Array,
     """Leave out the rows of zeros with which a solver that stopped early fills its output."""
     end = len(numbers) - int(np.argmax(numbers[::-1].any(axis=1)))
     if end < len(numbers) and end >= 2 and numbers[end - 1, 0] > max(numbers[0, 0], 0):
-        table.reading.notes.append(
-            f"dropped the last {len(numbers) - end} rows, from line {lines[end]}, which are all zero, time included"
-        )
+        count = len(numbers) - end
+        table.reading.notes.append(f"dropped {count} rows from line {lines[end]} on: all zero, time included")
         return numbers[:end], lines[:end]
     return numbers, lines

@@ -4,13 +4,13 @@ import re
 import unicodedata
 from typing import Literal, get_args
 
-from app.files.cells import shown
+from app.files.cells import is_number, shown
 from app.files.schemas import LengthUnit, Need, Reading, TimeUnit
 
 Role = Literal["x", "time", "depth", "elevation", "height", "surface", "counter", "across"]
 
 SCALE = {"m": 1, "cm": 0.01, "mm": 0.001, "km": 1000, "ft": 0.3048, "in": 0.0254, "fathom": 1.8288}
-SCALE |= {"s": 1, "ms": 0.001, "min": 60, "h": 3600}
+SCALE |= {"s": 1, "ms": 0.001, "min": 60, "h": 3600, "d": 86400}
 LENGTHS: tuple[str, ...] = get_args(LengthUnit)
 TIMES: tuple[str, ...] = get_args(TimeUnit)
 
@@ -34,26 +34,13 @@ _SPELLINGS = {
     "ms": "ms msec millisecond milliseconds",
     "min": "min mins minute minutes minuten",
     "h": "h hr hrs hour hours stunden",
+    "d": "day days",
 }
 _UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
 # Words that are units only in brackets or on their own: "depth in m", "depth min".
 _ALSO_WORDS = ("in", "h")
 # Units that the reader does not convert. A heading with one is asked about, not taken as metres.
-_OTHER_UNITS = {
-    "dm",
-    "yd",
-    "yards",
-    "nm",
-    "nmi",
-    "miles",
-    "deg",
-    "volt",
-    "volts",
-    "pa",
-    "kpa",
-    "dbar",
-    "days",
-}
+_OTHER_UNITS = set(_words("dm µm yd yards nm nmi miles deg volt volts pa kpa dbar"))
 
 # The first role that has a word of the heading wins: "surface elevation" is a surface, "bed level" is not.
 _ROLES: dict[Role, str] = {
@@ -85,6 +72,12 @@ def as_unit(cell: str) -> str | None:
     return _UNITS.get(cell.strip("()[]{} ").lower())
 
 
+def measure(cell: str) -> tuple[str, str] | None:
+    """The number and the unit of a cell such as `50 cm`."""
+    match = re.fullmatch(r"(.{0,40}[0-9]) ?([a-z]{1,6})", cell)
+    return (match[1], match[2]) if match and is_number(match[1]) and as_unit(match[2]) else None
+
+
 def position(heading: str) -> float | None:
     """Metres, from a heading such as `ch4 x=80m`."""
     match = _POSITION.search(heading)
@@ -105,27 +98,33 @@ def upward(text: list[str]) -> bool | None:
 def _stated_unit(heading: str) -> str | None:
     """The unit in a heading: a known one, or the heading's own word for one that is not known."""
     heading = _POSITION.sub(" ", heading)
-    for inside in _BRACKETS.findall(heading):
-        words = _words(inside)
-        if re.search(r"[0-9]", inside) and not re.match(r"(0[.,]|10|1/|1e)", inside):
-            continue  # A position or a channel, as in "G2 (30 m)", and no factor as in "(0.1 m)".
-        if re.search(r"/|^[0-9]", inside):
-            return inside
-        if known := [_UNITS[word] for word in words if word in _UNITS and (word != "in" or len(words) == 1)]:
-            return known[0]
-        if len(inside) <= 4 or _OTHER_UNITS.intersection(words):
-            return inside
-    bare = re.sub(r"(?<![A-Za-z0-9.])[0-9][0-9.,]* ?c?m\b", " ", _BRACKETS.sub(" ", heading))
+    bracketed = {unit for inside in _BRACKETS.findall(heading) if (unit := _bracketed_unit(inside))}
+    if bracketed:
+        known = bracketed & SCALE.keys()
+        return " or ".join(known or bracketed)
+    # Neither a position, as in "G2 30 m", nor m2 is the column's unit.
+    bare = re.sub(r"(?<![A-Za-z0-9.])[0-9][0-9.,]* ?c?m\b|\bm[0-9]", " ", _BRACKETS.sub(" ", heading))
     words = _words(bare)
     for i, word in reversed(list(enumerate(words))):
-        named = i > 0 or (len(words) == 1 and len(word) > 2)
-        if (
-            named
-            and (word not in _ALSO_WORDS or i == len(words) - 1)
-            and (word in _UNITS or word in _OTHER_UNITS)
-        ):
+        stands_as_unit = (i > 0 or len(word) > 2) and (word not in _ALSO_WORDS or i == len(words) - 1)
+        if stands_as_unit and (word in _UNITS or word in _OTHER_UNITS):
             return _UNITS.get(word, word)
     return None
+
+
+def _bracketed_unit(inside: str) -> str | None:
+    words = _words(inside)
+    if re.match(r"0[.,]0*1 |10\^|10-|1/|1e", inside) or (
+        re.search(r"/|s-1", inside) and _UNITS.keys() & words
+    ):
+        return inside  # A scaled unit, or a speed.
+    if re.search(r"[0-9]", inside) and not (
+        words and inside.lower().startswith(words[0]) and words[0] in _UNITS
+    ):
+        return None  # A position or a channel.
+    if known := [_UNITS[word] for word in words if word in _UNITS and (word != "in" or len(words) == 1)]:
+        return known[0]
+    return inside if len(inside) <= 3 or _OTHER_UNITS.intersection(words) else None
 
 
 def _unit_in_prose(prose: list[str], units: tuple[str, ...], of_axis: bool) -> tuple[str | None, str | None]:

@@ -45,7 +45,7 @@ def read_profile(data: bytes, options: ProfileOptions | None = None) -> Profile:
             needs.append(
                 Need(option="spacing", question="The file has no x: how many metres lie between its values?")
             )
-        x = np.arange(len(numbers)) * (options.spacing or 1.0)
+        x = table.spaced(options.spacing)
     else:
         if options.spacing is not None:
             reading.notes.append("the file has its own x, so `spacing` was not used")
@@ -64,14 +64,12 @@ def read_profile(data: bytes, options: ProfileOptions | None = None) -> Profile:
     quantity = reading.quantity = options.quantity or _quantity(table, column, values, options, needs)
     is_bed_level = quantity in ("elevation", "height")
     if is_bed_level and options.water_level is None and (quantity == "height" or values.min() >= 0):
-        question = f"The values are {_MEANING[quantity or 'height']} above a datum: how many metres above it is the water?"
+        question = "The values are bed levels above a datum: how many metres above it is the still water?"
         needs.append(Need(option="water_level", question=question))
     if needs or quantity is None:
         raise FileError.asking(*needs)
     if options.water_level is not None and not is_bed_level:
-        raise FileError(
-            f"`water_level` is for bed heights or elevations, but these are {_MEANING[quantity]}; leave it out, or set `quantity`"
-        )
+        raise FileError(f"{_MEANING[quantity]} take no `water_level`; leave it out, or set `quantity`")
 
     if is_bed_level:
         values = (options.water_level or 0.0) - values

@@ -5,12 +5,15 @@ import csv
 import re
 import unicodedata
 from collections import Counter
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from charset_normalizer import from_bytes
 
 from app.files.cells import is_number, is_value, shown
+from app.files.labels import measure
 from app.files.schemas import FileError, FileOptions, Reading
+from core.spec import Array
 
 MAX_BYTES = 20_000_000
 MAX_CELLS = 2_000_000
@@ -42,7 +45,9 @@ _TYPOGRAPHY = str.maketrans(
     "\u2212\u2013\u2010\u2011\u2019\u201c\u201d", '----\'""', "\ufeff\u200b\u200e\u200f\x1a"
 )
 _SEPARATORS = {"semicolon": ";", "tab": "\t", "bar": "|", "comma": ",", "space": " "}
-_COMMENT = re.compile(r'[ \t"]*(?:#(?![A-Z/]{3,}[!?0]|N/A|#{3})|[%!*]|//)[#%!*/]*')
+# Neither a spreadsheet's #N/A or ####, nor Fortran's overflow stars before more numbers, is a comment.
+_COMMENT = re.compile(r'[ \t"]*(?:#(?![A-Z/]{3,}[!?0]|N/A|#+[,;\t])|[%!]|//|\*+ +(?=[A-Za-z]))[#%!/]*')
+_RULE = re.compile(r"[-=_+|:,; \t]{3,}")
 _REMARK = re.compile(r"(?<=[0-9.])[ \t]{1,40}(?:#(?![A-Z#])|!|% |//).*")
 _RUN_TOGETHER = re.compile(r"(?<=[0-9])(?=-[0-9]{0,9}\.[0-9])")
 
@@ -52,6 +57,11 @@ class Row(NamedTuple):
     text: str
     cells: list[str]
     comment: bool = False
+
+
+def listed(lines: Sequence[int] | Array) -> str:
+    more = ", ..." if len(lines) > 5 else ""
+    return f"line{'s' * (len(lines) > 1)} {', '.join(map(str, lines[:5]))}{more}"
 
 
 def tidy(text: str) -> str:
@@ -67,7 +77,8 @@ def text_rows(data: bytes, options: FileOptions, reading: Reading) -> list[Row]:
     """The lines that are not blank, split into cells."""
     text = tidy(_decode(data, options.encoding, reading)).rstrip("\0")
     if "\0" in text:
-        raise FileError("this is not a text file; save the table as CSV, plain text or xlsx")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise FileError("a NUL byte, which no text has; save the table as CSV, plain text or xlsx", line=line)
     text = re.sub("\r\r\n|\r\n|[\r\x85\u2028]", "\n", text)
     if (
         text.count("\n") > MAX_LINES
@@ -78,7 +89,7 @@ def text_rows(data: bytes, options: FileOptions, reading: Reading) -> list[Row]:
     for line, content in enumerate(text.split("\n"), 1):
         if comment := _COMMENT.match(content):
             lines.append((line, content[comment.end() :].strip(), True))
-        elif content.strip(' \t,;|"\f'):
+        elif content.strip(' \t,;|"\f') and not _RULE.fullmatch(content.strip()):
             lines.append((line, _REMARK.sub("", content), False))
     reading.separator = _separator([text for _, text, comment in lines if not comment], options, reading)
     separator = _SEPARATORS.get(reading.separator, "")
@@ -156,15 +167,18 @@ def _separator(lines: list[str], options: FileOptions, reading: Reading) -> str:
     return best
 
 
+def _counts(cell: str, separator: str) -> bool:
+    if separator == "," and re.match(r"[0-9]+ [0-9]", cell):
+        return False  # The end of one number with a decimal comma, and the start of the next.
+    return is_value(cell) or bool(measure(cell))
+
+
 def _regularity(lines: list[str], separator: str) -> float:
     shapes: Counter[tuple[bool, ...]] = Counter()
     weights: dict[tuple[bool, ...], float] = {}
     for line in lines:
         cells = _split(line, separator)
-        # Between commas, "5 500" is the end of one number and the start of the next.
-        shape = tuple(
-            is_value(cell) and not (separator == "," and re.match(r"\d+ \d", cell)) for cell in cells
-        )
+        shape = tuple(_counts(cell, separator) for cell in cells)
         if sum(shape) >= 2:
             # Trailing remarks do not make rows unlike.
             key = shape[: len(shape) - shape[::-1].index(True)]

@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from core import InputError
 
 LengthUnit = Literal["m", "cm", "mm", "km", "ft", "in", "fathom"]
-TimeUnit = Literal["s", "ms", "min", "h"]
+TimeUnit = Literal["s", "ms", "min", "h", "d"]
 Quantity = Literal["depth", "elevation", "height", "surface"]
 Mark = Literal["point", "comma"]
 
@@ -109,8 +109,11 @@ class Reading(_Documented):
     notes: list[str] = []
     """What was skipped, dropped or rearranged."""
 
+    def assumes(self, option: str) -> bool:
+        return any(option == known.option for known in self.assumed)
+
     def assume(self, option: str, value: str, message: str) -> None:
-        if all(option != known.option for known in self.assumed):
+        if not self.assumes(option):
             message = f"{message}; if not, give `{option}`"
             self.assumed.append(Assumption(option=option, value=value, message=message))
 

@@ -1,20 +1,18 @@
 """The table of numbers in a user's file, told apart from its titles, headings and footers."""
 
 import re
-from collections import Counter
 from dataclasses import dataclass, field
 from itertools import takewhile
 
 import numpy as np
 
-from app.files import labels
-from app.files.cells import decimal_mark, instant, is_stamp, is_value, number, shown
-from app.files.rows import MAX_BYTES, TOO_LARGE, Row, text_rows
+from app.files import labels, layout
+from app.files.cells import decimal_mark, elapsed, is_stamp, is_value, number, shown, unclear_time
+from app.files.rows import MAX_BYTES, TOO_LARGE, Row, listed, text_rows
 from app.files.schemas import FileError, FileOptions, Need, Reading
 from app.files.workbook import workbook_rows
 from core.spec import Array
 
-_MISSING = {"nan", "na", "n/a", "#n/a", "null", "none", "inf", "-inf", "missing", "error"}
 _FILL_VALUES = [
     99,
     99.9,
@@ -79,7 +77,7 @@ class Table:
         return found[0]
 
     def numbers(self, columns: list[int], drop_bad: bool) -> tuple[Array, Array]:
-        """The columns' values [row][column], and each row's line. Clock times become seconds from the first."""
+        """The values [row][column], and each row's line. Clock times become seconds from the first."""
         values = np.column_stack([self._parse(column) for column in columns])
         lines = np.array([row.line for row in self.rows])
         bad = np.isnan(values).any(axis=1)
@@ -91,6 +89,14 @@ class Table:
         if (~bad).sum() < 2:
             raise FileError("the file has fewer than two rows of numbers; at least two are needed")
         return values[~bad], lines[~bad]
+
+    def spaced(self, spacing: float | None) -> Array:
+        """An even axis from 0, for rows that have none. Any row that is missing would shift the rest."""
+        lines = np.array([row.line for row in self.rows])
+        gaps = np.diff(lines)
+        if (uneven := lines[1:][gaps > gaps.min()]).size:
+            self.reading.notes.append(f"no value was counted for the gaps before {listed(uneven)}")
+        return np.arange(lines.size) * (spacing or 1.0)
 
     def transposed(self, rows: list[Row]) -> "Table":
         """The table whose columns are these rows. A word before a row's numbers is its heading."""
@@ -105,11 +111,7 @@ class Table:
     def _parse(self, column: int) -> Array:
         cells = self.cells(column)
         if self.is_clock(column):
-            stamps = [instant(cell) for cell in cells]
-            start = next((stamp for stamp in stamps if stamp), None)
-            return np.array(
-                [(stamp - start).total_seconds() if stamp and start else np.nan for stamp in stamps]
-            )
+            return np.array(elapsed(cells))
         values = np.array([number(cell, self.reading.decimal) for cell in cells])
         size = np.abs(values)
         # A fill value, or a stray 1,250 among 1.250s, is known by being far above all the rest.
@@ -124,7 +126,7 @@ class Table:
     def _fault(self, column: int, cell: str) -> str:
         where = shown(self.heading(column)) if self.heading(column) else self.name(column)
         if self.is_clock(column):
-            return f"{shown(cell)} in {where} is not an unambiguous time; use seconds, h:mm:ss or 2024-01-31 12:00:00"
+            return unclear_time(cell)
         if not cell:
             fault = f"{where} is empty"
         elif np.isnan(number(cell, self.reading.decimal)):
@@ -132,11 +134,6 @@ class Table:
         else:
             fault = f"{shown(cell)} in {where} is far above the rest, like a fill value or a slip"
         return f"{fault}; correct it, or set `bad_rows` to drop"
-
-
-def listed(lines: Array | list[int]) -> str:
-    more = ", ..." if len(lines) > 5 else ""
-    return f"line{'s' * (len(lines) > 1)} {', '.join(map(str, lines[:5]))}{more}"
 
 
 def check_increasing(axis: Array, lines: Array, name: str) -> None:
@@ -163,125 +160,23 @@ def read_table(data: bytes, options: FileOptions) -> Table:
     is_archive = data.startswith(b"PK\x03\x04")
     rows = workbook_rows(data, options.sheet, reading) if is_archive else text_rows(data, options, reading)
     body = [row for row in rows if not row.comment]
-    columns = _numeric_columns(body)
-    block = _data_block(body, columns, reading)
+    units = layout.take_off_units(body)
+    columns = layout.numeric_columns(body)
+    block = layout.data_block(body, columns, reading)
     above = list(takewhile(lambda row: row.line < block[0].line, rows))
-    table = Table(block, columns, reading)
-    _read_headings(table, above)
+    sample_row = block[len(block) // 2]
+    table = Table(block, columns, reading, *layout.headings(above, sample_row, columns, reading.separator))
+    for at in columns[:100]:  # A unit may also have a column of its own.
+        if len(beside := set(table.cells(at + 1))) == 1 and labels.as_unit(unit := beside.pop()):
+            units[at] = unit
+    table.headings |= {at: f"{table.heading(at)} ({unit})".strip() for at, unit in units.items()}
+    if comments := [row.line for row in rows[len(above) :] if row.comment]:
+        reading.notes.append(f"skipped the comments on {listed(comments)}")
     _check_rows(table, above, options)
     sample = table.rows[:: len(table.rows) // 5000 + 1]
     reading.decimal = options.decimal or decimal_mark((cell for row in sample for cell in row.cells), reading)
     reading.first_line, reading.last_line = block[0].line, block[-1].line
     return table
-
-
-def _numeric_columns(rows: list[Row]) -> list[int]:
-    """The commonest set of columns to hold numbers; the widest of those that are as common."""
-    shapes = Counter(
-        tuple(at for at, cell in enumerate(row.cells) if is_value(cell) or cell.lower() in _MISSING)
-        for row in rows[:: len(rows) // 1000 + 1]
-    )
-    del shapes[()]
-    if not shapes:
-        found = f"; line {rows[-1].line} is {shown(rows[-1].text)}" if rows else ""
-        raise FileError(f"there is no table of numbers in the file{found}")
-    # A gauge that fails for most of a record is still a gauge.
-    common = [
-        shape
-        for shape, count in shapes.items()
-        if count >= max(shapes.values()) or count >= max(3, shapes.total() / 10)
-    ]
-    return list(max(common, key=len))
-
-
-def _data_block(rows: list[Row], columns: list[int], reading: Reading) -> list[Row]:
-    """From the first row of numbers to the last, with any damaged rows beside them: those must be named."""
-
-    def whole(row: Row) -> bool:
-        return len(row.cells) > columns[-1] and all(is_value(row.cells[at]) for at in columns)
-
-    def damaged(row: Row) -> bool:
-        cells = [row.cells[at] if at < len(row.cells) else "" for at in columns]
-        words = [
-            cell for cell in row.cells if re.search(r"[^\W\d]{2}", cell) and cell.lower() not in _MISSING
-        ]
-        if len(words) > 1 + columns[-1] + 1 - len(columns) and reading.separator == "space":
-            return False
-        if is_value(cells[0]):
-            return True
-        if cells[0] in words or labels.role(cells[0]):
-            return False
-        return (
-            cells[0].lower() in _MISSING
-            or (len(cells) > 1 and all(map(is_value, cells[1:])))
-            or (bool(re.match(r"[+-]?[0-9]", cells[0])) and not words)
-        )
-
-    start = next((i for i, row in enumerate(rows) if whole(row)), 0)
-    end = next((i for i in range(len(rows), start, -1) if whole(rows[i - 1])), len(rows))
-    while start > 0 and damaged(rows[start - 1]):
-        start -= 1
-    while end < len(rows) and damaged(rows[end]):
-        end += 1
-    # Numbers above the headings, such as a date or a count, belong to the title.
-    for i in range(min(start + 5, end - 3), start, -1):
-        if (
-            {"x", "time"} & {labels.role(cell) for cell in rows[i].cells}
-            and all(row.cells != rows[i].cells for row in rows[:start])
-            and not any(map(is_value, rows[i].cells))
-            and not any(labels.role(row.text) for row in rows[:start])
-        ):
-            start = i + 1
-            break
-    if rows[start].cells == [str(end - start - 1)] and end - start > 5:
-        reading.notes.append(f"took line {rows[start].line} as the number of rows")
-        start += 1
-    if end < len(rows):
-        reading.notes.append(f"skipped the text after the table: {listed([row.line for row in rows[end:]])}")
-    return rows[start:end]
-
-
-def _read_headings(table: Table, above: list[Row]) -> None:
-    """Join the last rows above the table into headings, as far as they line up with its columns."""
-    width = table.columns[-1] + 1
-    used = []
-    for row in reversed([row for row in above if re.search(r"\w", row.text)][-3:]):
-        cells = _heading_cells(row, table)
-        if cells is None:
-            if used or not row.comment:
-                break
-            continue
-        cells += [""] * (width - len(cells))
-        if all(labels.as_unit(cells[at]) or cells[at] in ("", "-") for at in table.columns):
-            cells = [f"({cell.strip('()[]')})" if labels.as_unit(cell) else "" for cell in cells]
-        used.append(row)
-        table.headings = {at: f"{cell} {table.heading(at)}".strip() for at, cell in enumerate(cells)}
-        names = [re.sub(r"[(\[].*", "", table.heading(at)) for at in table.columns]
-        if all(names[1:]) and any(names) and len(set(names)) == len(names):
-            break
-    table.prose = [row.text for row in above if row not in used]
-    # A unit may also follow every value, as in "50 cm".
-    for at in table.columns[:100]:
-        beside = set(table.cells(at + 1))
-        if len(beside) == 1 and labels.as_unit(unit := beside.pop()):
-            table.headings[at] = f"{table.heading(at)} ({unit})".strip()
-
-
-def _heading_cells(row: Row, table: Table) -> list[str] | None:
-    if table.reading.separator == "none":
-        return [row.text.strip(' \t",;')]
-    if table.reading.separator != "space":
-        filled = sum(bool(row.cells[at]) for at in table.columns if at < len(row.cells))
-        if filled >= min(len(table.columns), max(2, len(table.columns) - 1)) or (
-            filled and not row.cells[0] and table.columns[0] == 0
-        ):
-            return list(row.cells)
-    text = row.text.strip()[:20_000]
-    for pattern in (r"\t+", r"\s{2,}|\t", r"\s+(?![\s(\[])(?![^()\[\]]{0,40}[)\]])", r"[,;]", r"\s+"):
-        cells = [cell.strip(' ",') for cell in re.split(pattern, text)]
-        if len(cells) == len(table.rows[len(table.rows) // 2].cells):
-            return cells
-    return None
 
 
 def _check_rows(table: Table, above: list[Row], options: FileOptions) -> None:
