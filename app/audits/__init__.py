@@ -1,0 +1,1 @@
+"""Audits: answers checked against the full model."""

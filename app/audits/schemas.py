@@ -1,0 +1,52 @@
+"""Audits as they are stored and as clients see them."""
+
+from datetime import datetime
+
+from app.routing import Reply
+from app.simulations.schemas import ModelReference, SimulationRequest
+from core import Case, Query
+from core.query import Method
+from core.spec import Spec
+from models_store.audits import Record
+from models_store.jobs import Status
+
+
+class AuditOrder(Spec):
+    """What an audit job stores."""
+
+    name: str
+    version: int
+    query: Query
+
+
+def case_of(query: Case) -> Case:
+    """A query without its choice of method and output."""
+    return Case(**{name: getattr(query, name) for name in Case.model_fields})
+
+
+class AuditView(Reply):
+    """An answer checked against the full model. The figures appear once it has succeeded."""
+
+    id: str
+    status: Status
+    progress: float
+    message: str
+    created_at: datetime
+    ended_at: datetime | None = None
+    model: ModelReference
+    request: SimulationRequest
+    """The query, pinned to the version that answered. Send it with `"method": "fom"` for the full run."""
+    failure: str | None = None
+    """Why the audit itself failed."""
+    method: Method | None = None
+    error: float | None = None
+    """Relative L2 distance of eta from the full model, over space and time."""
+    final_time_error: float | None = None
+    error_estimate: float | None = None
+    solve_seconds: float | None = None
+    fom_seconds: float | None = None
+
+
+class AuditRecords(Reply):
+    name: str
+    versions: list[Record]

@@ -1,0 +1,103 @@
+"""Putting work in the queue. The store holds each job's record; DBOS hands its ticket to one worker."""
+
+import secrets
+import time
+from dataclasses import replace
+from enum import IntEnum
+
+from dbos import DBOS, DBOSClient, DBOSPortableJSONSerializer, EnqueueOptions
+from pydantic import BaseModel
+from sqlalchemy import Connection
+
+from app.errors import busy
+from app.settings import Settings
+from models_store import jobs
+from models_store.database import Database, outages
+from models_store.jobs import Job, Kind
+from models_store.migrate import migrate
+
+APPLICATION = "waverom"
+WORKFLOW = "run_job"
+PROTOCOL = "1"
+"""DBOS's application version. A ticket carries only a job's id, so it holds across releases."""
+
+# A training mostly waits for its runs. In one queue with them it could take the place that they need.
+TRAININGS, RUNS = "trainings", "runs"
+
+
+class Priority(IntEnum):
+    """Lower goes first. A training's runs inherit its priority."""
+
+    ASKED = 1
+    PRESET = 2
+    AUDIT = 3
+    SAMPLED_AUDIT = 4
+
+
+def prepare(database: Database) -> None:
+    """Create or upgrade the store's tables and DBOS's."""
+    migrate(database)
+    with outages():
+        DBOS.migrate(database.url.render_as_string(hide_password=False))
+
+
+def new_id() -> str:
+    """128 random bits: knowing a job's id is the right to read it."""
+    return secrets.token_hex(16)
+
+
+class Queue:
+    def __init__(self, database: Database, settings: Settings) -> None:
+        self.database = database
+        self.settings = settings
+        self.client = DBOSClient(
+            system_database_engine=database.engine,
+            serializer=DBOSPortableJSONSerializer(),
+            application_name=APPLICATION,
+            lazy=True,
+            retry_connection_errors=False,
+        )
+
+    def submit(self, kind: Kind, priority: Priority, payload: BaseModel, name: str | None = None) -> Job:
+        """Accept a job, or refuse it if too many of its kind wait. Once accepted it will end."""
+        sampled = priority == Priority.SAMPLED_AUDIT
+        limit = self.settings.audit_backlog if sampled else self.settings.max_queued_jobs
+        with self.database.write(lock="queue") as connection:
+            if jobs.backlog(connection, kind, priority) >= limit:
+                detail = f"the queue holds its limit of {limit} {kind} jobs (WAVEROM_MAX_QUEUED_JOBS)"
+                raise busy(f"{detail}; try again when some have ended", 10)
+            return self.add(connection, kind, priority, payload, name)
+
+    def add(
+        self,
+        connection: Connection,
+        kind: Kind,
+        priority: int,
+        payload: BaseModel,
+        name: str | None = None,
+        *,
+        job_id: str | None = None,
+        parent_id: str | None = None,
+    ) -> Job:
+        """Record and enqueue a job within the caller's transaction."""
+        job = Job(job_id or new_id(), kind, int(priority), new_id(), time.time(), name, parent_id)
+        jobs.add(connection, job, payload.model_dump_json(exclude_none=True))
+        self._enqueue(connection, job)
+        return job
+
+    def hand_on(self, connection: Connection, job: Job) -> bool:
+        """Take a job from its worker and queue it for another."""
+        again = replace(job, ticket=new_id())
+        if reissued := jobs.reissue(connection, job, again.ticket):
+            self._enqueue(connection, again)
+        return reissued
+
+    def _enqueue(self, connection: Connection, job: Job) -> None:
+        options: EnqueueOptions = {
+            "workflow_name": WORKFLOW,
+            "queue_name": TRAININGS if job.kind == "training" else RUNS,
+            "workflow_id": job.ticket,
+            "priority": job.priority,
+            "app_version": PROTOCOL,
+        }
+        self.client.enqueue_in_transaction(connection, options, job.id, job.ticket)

@@ -1,0 +1,54 @@
+"""A job as clients see it."""
+
+from datetime import UTC, datetime
+from typing import Any, Literal
+
+import orjson
+from starlette.responses import Response
+
+from app.models.schemas import Published
+from app.routing import Reply, json_response
+from app.simulations.schemas import Simulation
+from core import Audit
+from models_store.jobs import Job, Status
+
+
+class JobView(Reply):
+    id: str
+    kind: Literal["training", "simulation", "audit"]
+    status: Status
+    progress: float
+    """From 0 to 1."""
+    message: str
+    """What it is doing now."""
+    attempts: int
+    """More than 1 if a worker died under it."""
+    created_at: datetime
+    ended_at: datetime | None = None
+    href: str
+    error: str | None
+    """Why it failed."""
+    result: Published | Simulation | Audit | None
+
+
+def state_of(job: Job) -> dict[str, Any]:
+    """The members that jobs and audits share."""
+    state = {key: getattr(job, key) for key in ("id", "status", "progress", "message")}
+    times = {"created_at": job.created_at, "ended_at": job.ended_at}
+    return state | {key: datetime.fromtimestamp(time, UTC) for key, time in times.items() if time is not None}
+
+
+def view_of(job: Job, result: bytes | None = None) -> dict[str, Any]:
+    """A JobView. The result is stored as JSON, and goes out without being parsed."""
+    return state_of(job) | {
+        "kind": job.kind,
+        "attempts": job.attempts,
+        "href": f"/v1/jobs/{job.id}",
+        "error": job.error,
+        "result": orjson.Fragment(result) if result else None,
+    }
+
+
+def accepted(job: Job) -> Response:
+    view = view_of(job)
+    return json_response(view, 202, {"Location": view["href"]})

@@ -1,0 +1,1 @@
+"""Queries, singly and in batches."""

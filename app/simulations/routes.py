@@ -1,0 +1,102 @@
+"""The routes that answer queries."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Request, Response
+from starlette.requests import ClientDisconnect
+from starlette.responses import StreamingResponse
+
+from app.jobs.schemas import JobView, accepted
+from app.openapi import examples
+from app.routing import JsonRoute
+from app.service import service_of
+from app.simulations.batch import Batch
+from app.simulations.formats import ANSWER_FORMATS, Format, choose_format, render
+from app.simulations.schemas import BatchRequest, BatchResults, Simulation, SimulationRequest
+from models_store.jobs import Job
+
+router = APIRouter(prefix="/v1/simulations", tags=["simulations"], route_class=JsonRoute)
+
+_QUERIES = examples(
+    a_preset={"model": "bbm-periodic", "output": {"points": 50}},
+    another_wave_with_gauges={
+        "model": "bbm-periodic",
+        "h0": 0.9,
+        "a0": 0.045,
+        "initial_wave": {"kind": "gaussian", "centre": 30, "width": 3},
+        "t_end": 20,
+        "output": {"points": 50, "gauges": [10, 20.5], "gauge_dt": 0.5},
+        "audit": True,
+    },
+    your_own_flume={
+        "scenario": {
+            "equation": {"kind": "boussinesq"},
+            "domain": [0, 35],
+            "h0": 0.5,
+            "a0": 0.02,
+            "t_end": 20,
+            "bed": {"x": [16, 22, 24, 27], "height": [0, 0.3, 0.3, 0]},
+            "wave_maker": {"x": 10, "period": 2.525},
+        },
+        "output": {"points": 50, "gauges": [14, 23], "gauge_dt": 0.2, "statistics": True},
+    },
+)
+_BATCHES = examples(
+    a_sweep={
+        "model": "bbm-periodic",
+        "output": {"points": 2, "gauges": [10], "gauge_dt": 5},
+        "cases": [{"h0": 0.9, "a0": 0.035}, {"h0": 1.0, "a0": 0.04}, {"h0": 1.1, "a0": 0.045}],
+    }
+)
+_LONG_RUN = {"model": JobView, "description": "A long run of the full model; the job's result is the answer"}
+
+
+@router.post("", response_model=Simulation, responses={**ANSWER_FORMATS, 202: _LONG_RUN})
+async def simulate(
+    request: Request, body: Annotated[SimulationRequest, _QUERIES], format: Format = None
+) -> Response:
+    """Predict a wave, and say how far to trust the prediction."""
+    simulator = service_of(request).simulator
+    chosen = choose_format(request, format)
+
+    def respond() -> Response:
+        answer = simulator.answer_or_job(body)
+        return accepted(answer) if isinstance(answer, Job) else render(answer, body, chosen)
+
+    return await simulator.in_thread(respond)
+
+
+@router.post("/batch", response_model=BatchResults, responses=ANSWER_FORMATS)
+async def simulate_batch(
+    request: Request, body: Annotated[BatchRequest, _BATCHES], format: Format = None
+) -> Response:
+    """Run one query for many cases, on all cores. A case that fails has an `error`, and fails alone."""
+    chosen = choose_format(request, format)
+    simulator = service_of(request).simulator
+    batch = Batch(simulator, body, as_json=chosen == "json")
+    work = simulator.in_thread(batch.run)
+    # The body has been read, so only a disconnect can come.
+    hang_up: asyncio.Future[Any] = asyncio.ensure_future(request.receive())
+    try:
+        await asyncio.wait([work, hang_up], return_when=asyncio.FIRST_COMPLETED)
+    finally:
+        batch.abandoned.set()
+        hang_up.cancel()
+    if not work.done():
+        work.cancel()
+        raise ClientDisconnect
+    results = work.result()
+    if chosen != "json":
+        return await simulator.in_thread(render, {"results": results}, batch.query, chosen)
+    length = len(b'{"results":[]}') + sum(map(len, results)) + len(results) - 1
+    return StreamingResponse(_joined(results), 200, {"Content-Length": str(length)}, "application/json")
+
+
+async def _joined(results: list[bytes]) -> AsyncIterator[bytes]:
+    """The results as one document, sent piecewise so that it is never held twice."""
+    yield b'{"results":['
+    for start in range(0, len(results), 16):
+        yield (b"," if start else b"") + b",".join(results[start : start + 16])
+    yield b"]}"

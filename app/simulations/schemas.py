@@ -1,0 +1,138 @@
+"""Queries and answers over HTTP. The answers' schemas only document: arrays go out unvalidated."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import Field, SkipValidation, model_validator
+
+from app.errors import ProblemDocument
+from app.routing import Reply
+from core import Answer, Case, Notice, Query, Scenario
+from core.answer import Attempt, Setup
+from core.query import Method
+from core.spec import Spec
+
+Series = list[float]
+Table = list[list[float]]
+
+
+class SimulationRequest(Query):
+    """A query to a trained model, or a whole scenario for the full model. Units are metres and seconds."""
+
+    model: str | None = Field(None, min_length=1, max_length=200)
+    """`name` (its current version), `name@3` or `name@alias`."""
+    scenario: Scenario | None = None
+    audit: bool = False
+    """Check this answer against the full model in the background."""
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        if (self.model is None) == (self.scenario is None):
+            raise ValueError("give either model (see /v1/models) or a whole scenario, and not both")
+        return self
+
+
+class BatchRequest(SimulationRequest):
+    """A query, and the cases to run it for. A case's values replace the query's."""
+
+    # Each is validated when it runs, so that a malformed one fails alone.
+    cases: Annotated[list[SkipValidation[Case]], Field(min_length=1)]
+
+
+class ModelReference(Reply):
+    name: str
+    version: int | None = None
+    """Left out while the first version is in training."""
+
+
+class SimulationOrder(Spec):
+    """What a long run's job stores: the request, and what its model meant when it was accepted."""
+
+    request: SimulationRequest
+    scenario: Scenario | None = None
+    """Set unless a version answers."""
+    model: ModelReference | None = None
+    warnings: list[Notice] = Field(default_factory=list)
+
+
+class AuditLink(Reply):
+    id: str
+    href: str
+
+
+class GaugeStatistics(Reply):
+    """One value for each gauge, from time `since` on."""
+
+    since: float
+    crest: Series
+    crest_time: Series
+    trough: Series
+    wave_height: Series
+    mean_level: Series
+    period: float | None = None
+    harmonics_since: float | None = None
+    harmonics: Table | None = None
+    """Amplitudes, [gauge][harmonic]."""
+
+
+class GaugeRecords(Reply):
+    x: Series
+    t: Series
+    eta: Table
+    """[time][gauge]"""
+    q: Table | None = None
+    statistics: GaugeStatistics | None = None
+
+
+class SurfaceEnvelope(Reply):
+    since: float
+    crest: Series
+    trough: Series
+
+
+class InvariantRecords(Reply):
+    mass: Series
+    energy: Series
+
+
+class Simulation(Reply):
+    """The waves, how they were computed, and how far to trust them."""
+
+    model: ModelReference | None = None
+    """Left out for a whole scenario."""
+    method: Method
+    """What really ran."""
+    reason: str
+    x: Series
+    t: Series
+    eta: Table
+    """Surface elevation, [time][position]."""
+    depth: Series
+    """Still depth at x."""
+    q: Table | None = None
+    gauges: GaugeRecords | None = None
+    envelope: SurfaceEnvelope | None = None
+    invariants: InvariantRecords | None = None
+    error_estimate: float | None = None
+    """Estimated relative L2 distance from the full model, which itself has none."""
+    warnings: list[Notice]
+    attempts: list[Attempt]
+    setup: Setup
+    solve_seconds: float
+    """All the numerical work: set-up, every attempt, the estimate and the output."""
+    audit: AuditLink | None = None
+
+
+class FailedCase(Reply):
+    error: ProblemDocument
+
+
+class BatchResults(Reply):
+    results: list[Simulation | FailedCase]
+    """In the order of the cases."""
+
+
+def answer_body(answer: Answer, model: dict[str, Any] | None, warnings: list[Notice]) -> dict[str, Any]:
+    """A Simulation, with numpy arrays as leaves. `warnings` are the service's own, and go first."""
+    body = answer.to_dict() if model is None else {"model": model, **answer.to_dict()}
+    body["warnings"][:0] = map(vars, warnings)
+    return body

@@ -1,0 +1,41 @@
+"""One server with small trained models for the whole session, and PostgreSQL where there is one."""
+
+import os
+
+import pytest
+
+from tests.harness import POSTGRES, Deployment, postgres_is_up, small
+
+MODELS = {
+    "bbm-periodic": small("bbm-periodic", t_end=20),
+    "boussinesq-bar": small("boussinesq-bar", t_end=12),
+}
+"""What the shared server has. Tests that change a model should train or import one of their own."""
+
+
+@pytest.fixture(scope="session")
+def deployment(tmp_path_factory):
+    with Deployment(tmp_path_factory.mktemp("service")) as shared:
+        yield shared
+
+
+@pytest.fixture(scope="session")
+def bare_server(deployment):
+    """The shared server, without waiting for its models. See tests.harness.Server."""
+    return deployment.serve().ready()
+
+
+@pytest.fixture(scope="session")
+def server(bare_server):
+    """The shared server on SQLite, with its worker and with MODELS trained."""
+    for job in [bare_server.submit(name, recipe) for name, recipe in MODELS.items()]:
+        bare_server.succeeded(job)
+    return bare_server
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    """Skips a test that has no PostgreSQL, except in CI, where it fails."""
+    if not postgres_is_up():
+        reason = f"no PostgreSQL at {POSTGRES.rpartition('@')[2]}; start one, or set TEST_POSTGRES_URL"
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
