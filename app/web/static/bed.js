@@ -1,0 +1,38 @@
+// A picture of a bed under still water.
+import { extent } from "./numbers.js";
+import { Plot } from "./plot.js";
+
+/** Depths (m, positive down) at x (m). What lies outside `kept` is greyed out. */
+export function bedPlot(x, depth, kept = [x[0], x.at(-1)]) {
+  const level = depth.map((value) => -value);
+  const [deepest, highest] = extent([level, [0]]);
+  const margin = 0.12 * (highest - deepest);
+  const ends = [x[0], x.at(-1)];
+  return new Plot("The bed under still water", (plot) => {
+    const { top, bottom } = plot.box;
+    plot.xAxis(ends, "x (m)");
+    plot.yAxis([deepest - margin, highest + margin], "Level (m)");
+    plot.area(ends, [0, 0], ["water-top", "water-deep"]);
+    plot.line(ends, [0, 0], { colour: "surface", width: 1.5 });
+    plot.area(x, level, ["sand", "sand-deep"]);
+    plot.line(x, level, { colour: "sand-edge", width: 1.5 });
+    plot.context.fillStyle = `${plot.colour("panel")}b0`;
+    for (const side of [0, 1]) {
+      plot.context.fillRect(plot.x(ends[side]), top, plot.x(kept[side]) - plot.x(ends[side]), bottom - top);
+    }
+  }).element;
+}
+
+/** The bed of a scenario, which is level beyond the ends of its table. */
+export function scenarioBed({ domain, bed, h0 }) {
+  if (!bed) return bedPlot(domain, [h0, h0]);
+  const x = [domain[0], ...bed.x.filter((value) => value > domain[0] && value < domain[1]), domain[1]];
+  let next = 0;
+  const depth = x.map((value) => {
+    while (next < bed.x.length && bed.x[next] < value) next++;
+    if (next === 0 || next === bed.x.length) return h0 - bed.height.at(next === 0 ? 0 : -1);
+    const share = (value - bed.x[next - 1]) / (bed.x[next] - bed.x[next - 1]);
+    return h0 - (bed.height[next - 1] + share * (bed.height[next] - bed.height[next - 1]));
+  });
+  return bedPlot(x, depth);
+}

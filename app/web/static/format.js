@@ -1,0 +1,26 @@
+// Numbers and names as the page writes them.
+
+export const METHODS = { auto: "Auto", eimrom: "EIMROM", pdrom: "pdROM", fom: "FOM" };
+export const EQUATIONS = { boussinesq: "Boussinesq", bbm_kdv: "BBM-KdV" };
+export const NONE = "–";
+
+export const rounded = (value, digits = 3) => Number(value.toPrecision(digits));
+
+export const number = (value, digits = 3) => String(rounded(value, digits)).replace(/^-/, "−");
+
+export const quantity = (value, unit, digits = 4) => `${number(value, digits)}\u00a0${unit}`.trim();
+
+export const percent = (fraction) => (fraction == null ? NONE : quantity(100 * fraction, "%", 2));
+
+export function duration(seconds) {
+  if (seconds < 0.9995) return quantity(1000 * seconds, "ms", seconds < 0.1 ? 2 : 3);
+  return seconds < 120 ? quantity(seconds, "s", seconds < 10 ? 2 : 3) : quantity(seconds / 60, "min", 2);
+}
+
+export const span = ([low, high], unit) =>
+  low === high ? quantity(low, unit) : `${number(low, 4)} to ${quantity(high, unit)}`;
+
+export const count = (n, noun) => `${n} ${noun}${n === 1 ? "" : "s"}`;
+
+export const date = (iso) =>
+  new Date(iso).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });

@@ -1,0 +1,68 @@
+// The list of models.
+import { scenarioBed } from "./bed.js";
+import { catalog, describe, referenceOf } from "./catalog.js";
+import { facts, h, link, report } from "./dom.js";
+import { EQUATIONS, duration, percent, span } from "./format.js";
+
+export async function modelsPage() {
+  const { entries, trainings } = await catalog();
+  // One model that cannot be read must not hide the others.
+  const cards = entries.map((entry) =>
+    describe(referenceOf(entry), entries).then(summary, (error) =>
+      h("article.panel", null, h("h2", null, entry.name), report(error)),
+    ),
+  );
+  document.title = "Models · waverom";
+  const lead =
+    "Each was trained on one flume over a range of water levels and amplitudes, then checked on runs it never saw.";
+  return h(
+    "div.page",
+    null,
+    h("header", null, h("h1", null, "Models"), h("p", null, lead)),
+    trainings.length > 0 && h("p.notice", null, "In training: ", trainings.map(trainingLink)),
+    h("div.cards", null, await Promise.all(cards)),
+  );
+}
+
+const trainingLink = ({ name, job }, index) => [
+  index > 0 && ", ",
+  h("a", { href: link({ page: "train", job }) }, name),
+];
+
+function summary({ name, reference, version, description, scenario, ranges, card }) {
+  const state = card
+    ? h("span.badge", null, `version ${version}`)
+    : h("span.badge.warn", null, "not trained yet");
+  return h(
+    "article.panel",
+    null,
+    h("div.heading", null, h("h2", null, name), card?.flagged && h("span.badge.bad", null, "flagged"), state),
+    description && h("p.about", null, description),
+    scenarioBed(scenario),
+    facts([
+      ["Equation", EQUATIONS[scenario.equation.kind]],
+      ["Water level", span(ranges.h0, "m")],
+      ["Amplitude", span(ranges.a0, "m")],
+      card && ["Worst error", `${percent(card.validation.worst_error)} in validation`],
+      card && [
+        "One run",
+        `${duration(card.speed.eimrom_seconds)}, against ${duration(card.speed.fom_seconds)} in full`,
+      ],
+    ]),
+    h(
+      "div.buttons",
+      null,
+      h(
+        "a.button.primary",
+        { href: link({ model: reference }), "aria-label": `Simulate ${name}` },
+        "Simulate",
+      ),
+      card &&
+        h(
+          "a.button",
+          { href: link({ page: "model", model: reference }), "aria-label": `Card of ${name}` },
+          "Model card",
+        ),
+    ),
+  );
+}

@@ -1,0 +1,175 @@
+// The first page: a model, its controls, and the waves that answer them.
+import { getModel, pause } from "./api.js";
+import { catalog, describe, referenceOf } from "./catalog.js";
+import { controls, reaches } from "./controls.js";
+import { button, field, fill, h, legend, link, report, select } from "./dom.js";
+import { flume } from "./flume.js";
+import { EQUATIONS, METHODS, count, percent, quantity } from "./format.js";
+import { gauges } from "./gauges.js";
+import { player } from "./player.js";
+import { readAddress, writeAddress } from "./query.js";
+import { Session } from "./session.js";
+import { share } from "./share.js";
+import { spacetime } from "./spacetime.js";
+import { verdict } from "./verdict.js";
+import { PARAMETERS } from "./waves.js";
+
+// An answer that lags its controls is marked at once, and fades if no newer one comes within this time.
+const FADE_MS = 250;
+// Browsers ration changes to the address.
+const ADDRESS_MS = 300;
+const TRAINED_POLL_MS = 3000;
+
+export async function simulatePage(address, { signal, go }) {
+  const { entries } = await catalog();
+  const first =
+    entries.find(({ trained }) => trained && !trained.problem) ?? entries.find(({ training }) => training);
+  const model = await describe(address.get("model") ?? referenceOf(first ?? entries[0]), entries);
+  const { query, time, unreadable } = readAddress(address, model);
+  const session = new Session(model, query, render, signal);
+  const change = (patch, dragging) => {
+    session.change(patch, dragging);
+    rememberSoon();
+  };
+
+  let remembering;
+  const remember = () => {
+    if (!signal.aborted)
+      history.replaceState(null, "", writeAddress(session.query, model, clock.restingTime()));
+    return location.href;
+  };
+  function rememberSoon() {
+    clearTimeout(remembering);
+    remembering = setTimeout(remember, ADDRESS_MS);
+  }
+
+  const inputs = controls(model, query, change);
+  const records = gauges(model, change);
+  const highest = reaches(model).h0[1];
+  const extraDepth = (h0) => Math.max(highest - h0, 0);
+  const water = flume(model, { extraDepth, onPick: records.place, onCrest: inputs.moveCrest });
+  const picture = spacetime(model, records.place);
+  const onTime = (now) => [water, picture, records].forEach((part) => part.seek(now));
+  const clock = player(time, { onTime, onRest: rememberSoon, signal });
+  const summary = verdict(() => session.startAudit());
+  const takeAway = share({ request: () => session.request, address: remember, signal });
+  const [caption, keys, status, problem] = [
+    h("span.caption.result"),
+    h("div.result"),
+    h("span.status"),
+    h("div.problem"),
+  ];
+  const auditProblem = h("div");
+
+  const stage = h(
+    "section.panel.stage",
+    { "aria-label": "Answer" },
+    summary.element,
+    h("div.heading", null, caption, keys, status),
+    h("div.flume", null, h("div.result", null, water.element), problem),
+    clock.element,
+  );
+  const skipped = `The link's ${unreadable.join(" and ")} could not be read, so the model's own is used.`;
+  const notes = h(
+    "div.notes",
+    null,
+    unreadable.length > 0 && h("p.notice.warn", null, skipped),
+    auditProblem,
+    summary.notes,
+  );
+  const about = h("p.about");
+  const page = h(
+    "div.simulate",
+    null,
+    h("h1.unseen", null, "Simulate"),
+    h("div.side", null, picker(entries, model, about, go), inputs.element, takeAway.element),
+    h("div.results", null, stage, notes, h("div.charts", null, picture.element, records.element)),
+  );
+
+  let drawn;
+  let fading = null;
+  function render() {
+    const { view, current, error, audit } = session;
+    inputs.show(session.query);
+    records.setPositions(session.query.gauges);
+    if (view !== drawn || current) {
+      clearTimeout(fading);
+      fading = null;
+      page.classList.remove("faded");
+    }
+    if (!current) fading ??= setTimeout(() => page.classList.add("faded"), FADE_MS);
+    if (view !== drawn) {
+      drawn = view;
+      for (const part of [water, picture, records, summary, clock]) part.show(view);
+      fill(caption, view && captionOf(view.answer));
+      fill(keys, view && keysOf(view));
+    }
+    page.dataset.state = error ? "failed" : !current ? "stale" : view.draft ? "draft" : "current";
+    showStatus(status, session);
+    fill(problem, error && [report(error), button("Try again", () => change({}))]);
+    fill(auditProblem, audit?.error && report({ message: `The audit failed. ${audit.error.message}` }));
+    summary.showAudit(current ? view : null, audit);
+    takeAway.enable(current);
+  }
+
+  /** Until a preset is trained the full model answers; ask again as soon as it is. */
+  async function followTraining() {
+    fill(about, aboutModel(model));
+    if (!model.training) return;
+    let card;
+    while (!card) {
+      await pause(TRAINED_POLL_MS);
+      if (signal.aborted) return;
+      ({ card } = await getModel(model.reference).catch(() => ({})));
+    }
+    fill(about, aboutModel({ ...model, card }));
+    change({});
+  }
+
+  document.title = `${model.reference} · waverom`;
+  change({});
+  followTraining();
+  return page;
+}
+
+function picker(entries, model, about, go) {
+  const names = new Set([...entries.map(referenceOf), model.reference]);
+  const onchange = (event) => go(link({ model: event.target.value }));
+  const choice = select(
+    [...names].map((name) => [name, name]),
+    model.reference,
+    { id: "model", onchange },
+  );
+  return h("section.panel.picker", null, field("Model", choice), about);
+}
+
+function aboutModel({ reference, description, scenario, card }) {
+  const text =
+    description ?? `A flume of your own, under the ${EQUATIONS[scenario.equation.kind]} equations.`;
+  const untrained = h("span.warn", null, "Not trained on this server yet, so the slower full model answers.");
+  return [
+    text,
+    " ",
+    card ? h("a", { href: link({ page: "model", model: reference }) }, "Model card") : untrained,
+  ];
+}
+
+/** The values that the server says it ran, so the picture is labelled truly even in mid-drag. */
+function captionOf({ setup, model }) {
+  const version = model?.version ? ` · version ${model.version}` : "";
+  return `h₀ = ${quantity(setup.h0, "m", 6)} · a₀ = ${quantity(setup.a0, "m", 6)}${version}`;
+}
+
+function keysOf({ answer, query, fom }) {
+  const start = PARAMETERS[query.wave.kind].length > 0 && ["start", "Start"];
+  return legend([["answer", METHODS[answer.method]], fom && ["fom", "FOM"], start].filter(Boolean));
+}
+
+function showStatus(status, { view, current, error, progress }) {
+  const warnings = view?.answer.warnings.length;
+  let [look, text] = warnings ? ["warn", count(warnings, "warning")] : ["good", "No warnings"];
+  if (!current) [look, text] = ["busy", progress === null ? "Solving…" : `Solving… ${percent(progress)}`];
+  if (error) [look, text] = ["bad", "No answer"];
+  status.className = `status badge ${look}`;
+  status.textContent = text;
+}

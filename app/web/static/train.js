@@ -1,0 +1,95 @@
+// From a depth file to a trained model. The address holds the job, so a reload keeps watching it.
+import { adminToken, secretInput } from "./access.js";
+import { cancelJob, startTraining, watchJob } from "./api.js";
+import { button, field, fill, h, link, panel, report } from "./dom.js";
+import { profileStep } from "./profile.js";
+import { recipeFields } from "./recipe.js";
+
+export async function trainPage(address, { signal }) {
+  let flume = null;
+  let busy = false;
+  const recipe = recipeFields();
+  const token = secretInput(adminToken.get());
+  const submit = h("button.primary", null, "Train");
+  const [progress, problem] = [h("div.stack"), h("div")];
+
+  function refresh() {
+    recipe.element.disabled = !flume;
+    submit.disabled = !flume || busy;
+  }
+
+  const bed = profileStep((read, fileName) => {
+    flume = read;
+    if (flume) recipe.suggest(flume, fileName);
+    refresh();
+  });
+
+  async function attempt(action) {
+    adminToken.set(token.value);
+    fill(problem);
+    await action().catch((error) => fill(problem, report(error)));
+  }
+
+  async function run(start) {
+    busy = true;
+    refresh();
+    await attempt(async () => watch(await start()));
+    busy = false;
+    refresh();
+  }
+
+  async function watch(id) {
+    if (signal.aborted) return;
+    history.replaceState(null, "", link({ page: "train", job: id }));
+    const bar = h("progress", { max: 1, "aria-label": "Training progress" });
+    const doing = h("span", { role: "status" });
+    const cancel = button("Cancel", () => token.reportValidity() && attempt(() => cancelJob(id)));
+    fill(progress, bar, h("div.heading", null, doing, cancel));
+    progress.scrollIntoView({ block: "nearest" });
+    const onJob = ({ status, progress: done, message }) => {
+      bar.value = done;
+      doing.textContent =
+        status === "queued" ? "Waiting for a worker" : `${Math.round(100 * done)} % · ${message}`;
+    };
+    const trained = await watchJob(id, { signal, onJob }).finally(() => fill(progress));
+    fill(progress, success(trained));
+    progress.querySelector("a").focus();
+  }
+
+  function onsubmit(event) {
+    event.preventDefault();
+    run(async () => (await startTraining(recipe.request(flume))).id);
+  }
+
+  const where = "WAVEROM_ADMIN_TOKEN, or else in the file that the server names as it starts.";
+  const form = h(
+    "form.column",
+    { onsubmit },
+    panel("2. The waves", recipe.element),
+    panel("3. Train", field("Admin token", token, where), h("div", null, submit), progress, problem),
+  );
+  document.title = "Train · waverom";
+  refresh();
+  // Once the page is on show, so that it can scroll to the progress.
+  if (address.has("job")) setTimeout(() => run(async () => address.get("job")));
+  const lead = "Bring a depth profile, say which waves matter, and get a model that answers in milliseconds.";
+  return h(
+    "div.page",
+    null,
+    h("header", null, h("h1", null, "Train a model"), h("p", null, lead)),
+    h("div.columns", null, bed, form),
+  );
+}
+
+function success({ name, version }) {
+  const model = `${name}@${version}`;
+  return [
+    h("p.notice.good", { role: "status" }, `Version ${version} of ${name} is ready.`),
+    h(
+      "div.buttons",
+      null,
+      h("a.button.primary", { href: link({ model }) }, "Simulate"),
+      h("a.button", { href: link({ page: "model", model }) }, "Model card"),
+    ),
+  ];
+}
