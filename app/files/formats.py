@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from typing import Any, Literal
 
 import numpy as np
+import orjson
 
 from core import InputError
 from core.spec import Array
@@ -47,10 +48,14 @@ def negotiate(accept: str | None, format: str | None) -> Format:
 
 
 def render(answer: Json, request: Json, format: Format) -> tuple[bytes, str]:
-    """The body and media type of an answer, or of a batch's `{"results": [...]}`, as csv or netcdf."""
+    """The body and media type of an answer, or of a batch's `{"results": [...]}`, as a file."""
+    if format == "json":
+        return orjson.dumps({**answer, "request": request}, option=orjson.OPT_SERIALIZE_NUMPY), MEDIA_TYPES[
+            "json"
+        ]
     if format == "csv":
         return _csv(answer, request), "text/csv; charset=utf-8"
-    from waverom.datasets import batch_to_dataset, to_dataset  # xarray takes a second to import.
+    from waverom._datasets import batch_to_dataset, to_dataset  # xarray takes a second to import.
 
     data = (
         batch_to_dataset(answer["results"], request) if "results" in answer else to_dataset(answer, request)
@@ -61,7 +66,7 @@ def render(answer: Json, request: Json, format: Format) -> tuple[bytes, str]:
 
 def _csv(answer: Json, request: Json) -> bytes:
     """One long table, under `# name: JSON` lines. The column `record` says what each row is."""
-    from waverom.datasets import batch_facts, facts
+    from waverom._datasets import batch_facts, facts
 
     is_batch = "results" in answer
     results = answer["results"] if is_batch else [answer]
@@ -92,7 +97,7 @@ def _cells(values: Array) -> list[Any]:
 
 
 def _case_record(result: Json) -> Json:
-    from waverom.datasets import failure
+    from waverom._datasets import failure
 
     setup = result.get("setup", {})
     # Readers take the rest of a line after # for a comment, and spreadsheets run what starts with a sign.
@@ -108,7 +113,7 @@ def _case_record(result: Json) -> Json:
 
 def _records(answer: Json) -> Iterator[Json]:
     """Blocks of rows, each a set of columns that broadcast together."""
-    from waverom.datasets import arrays
+    from waverom._datasets import arrays
 
     found = dict(arrays(answer))
 

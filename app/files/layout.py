@@ -38,7 +38,7 @@ def numeric_columns(rows: list[Row]) -> list[int]:
         found = f"; line {rows[-1].line} is {shown(rows[-1].text)}" if rows else ""
         raise FileError(f"there is no table of numbers in the file{found}")
     enough = min(max(shapes.values()), max(3, shapes.total() / 10))
-    return list(max((shape for shape, count in shapes.items() if count >= enough), key=len))
+    return max(([*shape] for shape, count in shapes.items() if count >= enough), key=len)
 
 
 def data_block(rows: list[Row], columns: list[int], reading: Reading) -> list[Row]:
@@ -98,7 +98,7 @@ def headings(
 ) -> tuple[dict[int, str], list[str]]:
     """The last rows above the table, joined as far as they line up with its columns; and the other rows."""
     joined: dict[int, str] = {}
-    used = set()
+    used: set[int] = set()
     for row in reversed([row for row in above if re.search(r"\w", row.text)][-3:]):
         cells = _heading_cells(row, len(sample.cells), columns, separator)
         if cells is None:
@@ -127,8 +127,8 @@ def _heading_cells(row: Row, width: int, columns: list[int], separator: str | No
         if filled >= min(len(columns), max(2, len(columns) - 1)) or (filled and not row.cells[columns[0]]):
             return list(row.cells)
     text = row.text.strip()[:20_000]
-    # Tabs; wide gaps; spaces, except before or inside brackets; punctuation; any spaces.
-    for pattern in (r"\t+", r"\s{2,}|\t", r"(?<!\s)\s+(?![\s(\[])(?![^()\[\]]{0,40}[)\]])", r"[,;]", r"\s+"):
+    # Tabs; wide gaps; spaces, except before or inside brackets; any spaces.
+    for pattern in (r"\t+", r"\s{2,}|\t", r"(?<!\s)\s+(?![\s(\[])(?![^()\[\]]{0,40}[)\]])", r"\s+"):
         cells = [cell.strip(' ",') for cell in re.split(pattern, text)]
         if len(cells) == width:
             return cells

@@ -1,14 +1,45 @@
 """Routes that read a user's file from the request body."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, Query, Request
+from pydantic import Field
 
+from app.errors import MEDIA_TYPE, Problem, ProblemDocument
 from app.files.gauges import read_gauges
 from app.files.profile import read_profile
-from app.files.schemas import GaugeOptions, GaugeRecord, Profile, ProfileOptions
+from app.files.schemas import FileError, GaugeOptions, GaugeRecord, Need, Profile, ProfileOptions
 
-router = APIRouter(prefix="/v1/files", tags=["files"])
+
+class FileProblem(ProblemDocument):
+    """Why a file cannot be read as it stands."""
+
+    line: int | None = None
+    """The line of the file, or the row of the sheet, that is at fault."""
+    needs: list[Need] = Field(default_factory=list)
+    """What the file does not say. Send it again with these options."""
+
+
+# The model puts FileProblem among the document's schemas; it is sent as a problem's media type.
+_REFUSAL = {
+    "model": FileProblem,
+    "description": "The file has a fault, or needs options",
+    "content": {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/FileProblem"}}},
+}
+router = APIRouter(prefix="/v1/files", tags=["files"], responses={422: _REFUSAL})
+
+
+@contextmanager
+def _as_problem() -> Iterator[None]:
+    try:
+        yield
+    except FileError as error:
+        members: dict[str, Any] = {"line": error.line} if error.line else {}
+        members["needs"] = [need.model_dump() for need in error.needs]
+        code = "file_needs_options" if error.needs else "file_unreadable"
+        raise Problem(422, str(error), code=code, field="file", **members) from None
 
 
 async def _body(request: Request) -> bytes:
@@ -37,7 +68,8 @@ def profile(data: File, options: Annotated[ProfileOptions, Query()]) -> Profile:
     What the file does not say comes back as a 422 whose `needs` name the options to add; a bad cell, as a 422
     with its `line`.
     """
-    return read_profile(data, options)
+    with _as_problem():
+        return read_profile(data, options)
 
 
 @router.post(
@@ -47,4 +79,5 @@ def profile(data: File, options: Annotated[ProfileOptions, Query()]) -> Profile:
 )
 def gauges(data: File, options: Annotated[GaugeOptions, Query()]) -> GaugeRecord:
     """Read a gauge record, as text or xlsx. Errors are as for a profile."""
-    return read_gauges(data, options)
+    with _as_problem():
+        return read_gauges(data, options)

@@ -15,7 +15,7 @@ from app.files.labels import measure
 from app.files.schemas import FileError, FileOptions, Reading
 from core.spec import Array
 
-MAX_BYTES = 20_000_000
+MAX_BYTES = 16_000_000
 MAX_CELLS = 2_000_000
 MAX_LINES = 500_000
 TOO_LARGE = (

@@ -1,11 +1,12 @@
 """Answers as xarray datasets that follow the CF conventions."""
 
-import json
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import xarray as xr
+
+from waverom._api import dumps
 
 Json = Mapping[str, Any]
 
@@ -92,6 +93,18 @@ def failure(result: Json) -> str:
     return str(error.get("detail", error) if isinstance(error, Mapping) else error)
 
 
+def notices(results: Sequence[Json]) -> list[str]:
+    """One line for each kind of warning or failure among the answers, with the first message of that kind."""
+    messages: dict[str, list[str]] = {}
+    for result in results:
+        if "error" in result:
+            messages.setdefault("case_failed", []).append(failure(result))
+        for notice in result.get("warnings", []):
+            messages.setdefault(notice["code"], []).append(notice["message"])
+    share = " ({} of {} cases, such as)" if len(results) > 1 else ""
+    return [f"{code}{share.format(len(texts), len(results))}: {texts[0]}" for code, texts in messages.items()]
+
+
 def _attributes(name: str) -> dict[str, str]:
     units, long_name = (_VARIABLES[name] if name in _VARIABLES else _SCALARS[name])[-2:]
     standard = {"standard_name": _STANDARD_NAMES[name]} if name in _STANDARD_NAMES else {}
@@ -100,7 +113,8 @@ def _attributes(name: str) -> dict[str, str]:
 
 def _dataset(variables: dict[str, Any], about: dict[str, Any]) -> xr.Dataset:
     attrs = {
-        name: json.dumps(fact) if isinstance(fact, Mapping | list) else fact for name, fact in about.items()
+        name: dumps(fact).decode() if isinstance(fact, Mapping | list) else fact
+        for name, fact in about.items()
     }
     header = {"Conventions": "CF-1.8", "title": "Dispersive water waves", "source": "waverom"}
     data = xr.Dataset(variables, attrs=header | attrs)

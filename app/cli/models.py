@@ -1,0 +1,112 @@
+"""The commands about models: train and models."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from app.cli import options as o
+from app.cli.console import duration, print_json, print_table, remark, say
+
+
+def train(
+    name: Annotated[str, typer.Argument(help="The model to make, or to make the next version of.")],
+    file: Annotated[Path | None, typer.Argument(help="A scenario file, in TOML or JSON.")] = None,
+    preset: Annotated[str | None, typer.Option(help="A built-in scenario, in place of a file.")] = None,
+    h0: Annotated[
+        str | None, typer.Option("--h0", help="The water levels to cover in m, as LOW:HIGH.")
+    ] = None,
+    a0: Annotated[str | None, typer.Option("--a0", help="The amplitudes to cover in m, as LOW:HIGH.")] = None,
+    tolerance: Annotated[float | None, typer.Option(help="The relative error to reach.")] = None,
+    promote: Annotated[bool, typer.Option(help="Make it the current version.")] = True,
+    as_json: o.AsJson = False,
+    url: o.Url = None,
+) -> None:
+    """Train a model on the server, and wait for it."""
+    from app.cli.scenario_file import load
+    from waverom._api import Api, without_none
+
+    if (file is None) == (preset is None):
+        raise typer.BadParameter("give a name, then either a scenario file or --preset", param_hint="FILE")
+    request: dict[str, Any] = {"name": name, "preset": preset, "promote": promote}
+    if file:
+        loaded = load(file)
+        request |= {"scenario": loaded.scenario, **loaded.training}
+    if ranges := without_none({"h0": o.bounds("--h0", h0), "a0": o.bounds("--a0", a0)}):
+        in_file = request.get("ranges")
+        request["ranges"] = (in_file if isinstance(in_file, dict) else {}) | ranges
+    try:
+        model = Api(url).train(without_none(request) | without_none({"tolerance": tolerance}))
+    except KeyboardInterrupt:
+        remark("A training that was accepted goes on in the server; `waverom models` shows it.")
+        raise
+    (print_json if as_json else _print_model)(model)
+
+
+def models(
+    name: Annotated[str | None, typer.Argument(help="Show the card of NAME, NAME@3 or NAME@ALIAS.")] = None,
+    as_json: o.AsJson = False,
+    url: o.Url = None,
+) -> None:
+    """List the server's models, or show one's card and audit record."""
+    from waverom._api import Api
+
+    api = Api(url)
+    found = api.model(name) if name else api.get("/v1/models")
+    if as_json:
+        return print_json(found)
+    if name:
+        return _print_model(found)
+    rows = [
+        [
+            each["name"],
+            each["version"],
+            each.get("equation", "-"),
+            _range(each, "h0"),
+            _range(each, "a0"),
+            _state(each),
+        ]
+        for each in found["models"]
+    ]
+    rows += [
+        [job["name"], "-", "-", "-", "-", f"{job['status']}, {job['progress']:.0%}"]
+        for job in found["training"]
+    ]
+    print_table(["name", "version", "equation", "h0 (m)", "a0 (m)", "state"], rows)
+
+
+def _range(model: dict[str, Any], name: str) -> str:
+    bounds = model.get("ranges", {}).get(name)
+    return f"{bounds[0]:g} to {bounds[1]:g}" if bounds else "fixed"
+
+
+def _state(model: dict[str, Any]) -> str:
+    return model.get("problem") or ("flagged by its audits" if model["flagged"] else "ready")
+
+
+def _print_model(model: dict[str, Any]) -> None:
+    say(f"{model['name']}@{model['version']}: {_state(model)}")
+    say(
+        "Aliases: "
+        + (", ".join(f"{alias} is {version}" for alias, version in model["aliases"].items()) or "none")
+    )
+    if not (card := model.get("card")):
+        return
+    scenario, checks, speed, audits = (card[part] for part in ("scenario", "validation", "speed", "audits"))
+    left, right = scenario["domain"]
+    say(
+        f"Scenario: {model['equation']} on {left:g} to {right:g} m, "
+        f"{scenario['nodes']} nodes, {scenario['t_end']:g} s"
+    )
+    waves = ", ".join(["its own", *(family["kind"] for family in card["waves"])])
+    say(f"Covers: h0 {_range(card, 'h0')}, a0 {_range(card, 'a0')}; waves: {waves}")
+    say(
+        f"Validation: median error {checks['median_error']:.2g} and worst {checks['worst_error']:.2g} "
+        f"over {checks['runs']} runs, for a tolerance of {card['tolerance']:g}"
+    )
+    say(f"Speed: eimrom {duration(speed['eimrom_seconds'])}, the full model {duration(speed['fom_seconds'])}")
+    if audits["count"]:
+        say(
+            f"Audits: {audits['count']}, with median error {audits['median_error']:.2g} and worst "
+            f"{audits['worst_error']:.2g}; the estimate held in {audits['estimate_held']:.0%}"
+        )

@@ -1,0 +1,104 @@
+"""The options that several commands share, and how their text becomes a request."""
+
+import math
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+_QUERY, _OUTPUT = "The query", "The output"
+MAX_CASES = 100_000
+
+Target = Annotated[
+    str, Argument(metavar="MODEL|FILE", help="A model on the server, or a scenario file to run here in full.")
+]
+Url = Annotated[str | None, Option(help="The server. Default: WAVEROM_URL, or http://127.0.0.1:8000.")]
+H0 = Annotated[float | None, Option("--h0", help="Water level, m.", rich_help_panel=_QUERY)]
+A0 = Annotated[float | None, Option("--a0", help="Wave amplitude, m.", rich_help_panel=_QUERY)]
+TEnd = Annotated[float | None, Option(help="Duration, s.", rich_help_panel=_QUERY)]
+Wave = Annotated[
+    str | None,
+    Option(
+        help="The initial wave, as in gaussian,centre=30,width=3 or file=surface.csv.", rich_help_panel=_QUERY
+    ),
+]
+Method = Annotated[str | None, Option(help="auto, eimrom, pdrom or fom.", rich_help_panel=_QUERY)]
+Tolerance = Annotated[float | None, Option(help="Relative error to stay within.", rich_help_panel=_QUERY)]
+Modes = Annotated[int | None, Option(help="Fixes the basis size.", rich_help_panel=_QUERY)]
+Gauges = Annotated[
+    str | None, Option(help="Positions in m, as in 10,20.5 or FROM:TO:COUNT.", rich_help_panel=_OUTPUT)
+]
+GaugeDt = Annotated[float | None, Option(help="Seconds between gauge samples.", rich_help_panel=_OUTPUT)]
+Since = Annotated[
+    float | None, Option(help="Start statistics and envelope here, s.", rich_help_panel=_OUTPUT)
+]
+Frames = Annotated[
+    int | None, Option(help="Surfaces from 0 to t_end; 1 is the last.", rich_help_panel=_OUTPUT)
+]
+Points = Annotated[int | None, Option(help="Resample the surface evenly.", rich_help_panel=_OUTPUT)]
+Envelope = Annotated[
+    bool, Option("--envelope", help="Add the crests and troughs along x.", rich_help_panel=_OUTPUT)
+]
+Out = Annotated[
+    Path | None, Option("--out", "-o", help="Write a .csv, .nc or .json file.", rich_help_panel=_OUTPUT)
+]
+Plot = Annotated[Path | None, Option(help="Draw a .png, .svg or .pdf picture.", rich_help_panel=_OUTPUT)]
+PlotOrFilm = Annotated[
+    Path | None,
+    Option(help="Draw a .png, .svg or .pdf picture, or a .gif animation.", rich_help_panel=_OUTPUT),
+]
+AsJson = Annotated[bool, Option("--json", help="Print JSON, for scripts.", rich_help_panel=_OUTPUT)]
+
+PICTURES = (".png", ".svg", ".pdf")
+DATA_FILES = (".csv", ".nc", ".json")
+
+
+def numbers(option: str, text: str | None) -> list[float] | None:
+    """`1,2.5,4`, or `FROM:TO:COUNT` for evenly spaced values."""
+    if text is None:
+        return None
+    try:
+        if ":" in text:
+            first, last, count = text.split(":")
+            start, step = float(first), (float(last) - float(first)) / (int(count) - 1)
+            values = [float(f"{start + i * step:.12g}") for i in range(min(int(count), MAX_CASES + 1))]
+        else:
+            values = [float(part) for part in text.split(",")]
+    except (ValueError, ZeroDivisionError):
+        values = []
+    if not values or len(values) > MAX_CASES or not all(map(math.isfinite, values)):
+        remedy = f"give numbers as in 0.8,1,1.2, or FROM:TO:COUNT with a count of 2 to {MAX_CASES}"
+        raise typer.BadParameter(f"{text!r}; {remedy}", param_hint=option)
+    return values
+
+
+def bounds(option: str, text: str | None) -> list[float] | None:
+    """`LOW:HIGH`."""
+    if text is None:
+        return None
+    try:
+        low, high = map(float, text.split(":"))
+    except ValueError:
+        raise typer.BadParameter(f"{text!r}; give LOW:HIGH, as in 0.8:1.2", param_hint=option) from None
+    return [low, high]
+
+
+def fields(text: str) -> dict[str, Any]:
+    """`gaussian,centre=30` as a dict. A word alone is the `kind`."""
+    found: dict[str, Any] = {}
+    for part in text.split(","):
+        name, _, value = (word.strip() for word in part.rpartition("="))
+        try:
+            found[name or "kind"] = value if name == "file" else float(value)
+        except ValueError:
+            found[name or "kind"] = value
+    return found
+
+
+def check_destination(option: str, path: Path | None, suffixes: tuple[str, ...]) -> None:
+    """Refuse before the work is done, rather than after."""
+    if path and path.suffix.lower() not in suffixes:
+        raise typer.BadParameter(f"{path} must end in one of {', '.join(suffixes)}", param_hint=option)
+    if path and not path.parent.is_dir():
+        raise typer.BadParameter(f"there is no folder {path.parent}", param_hint=option)

@@ -1,0 +1,1 @@
+"""The UM-Bridge protocol, by which uncertainty tools drive any model."""

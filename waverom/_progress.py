@@ -1,0 +1,42 @@
+"""A progress bar on standard error, for work that turns out to be long."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+_QUIET_SECONDS = 0.5
+_SECONDS_BETWEEN_LINES = 10
+
+
+@contextmanager
+def progress_bar(doing: str, show: bool = True) -> Iterator[Callable[[float, str], None]]:
+    """Yields `report(fraction, message)`. In a log, where no bar can be drawn, a line comes now and then."""
+    console = Console(stderr=True)
+    title, detail = (
+        TextColumn(text, markup=False) for text in ("{task.description}", "{task.fields[detail]}")
+    )
+    columns = (title, BarColumn(), TaskProgressColumn(), TimeElapsedColumn(), detail)
+    bar = Progress(*columns, console=console, transient=True, redirect_stdout=False)
+    task = bar.add_task(doing, total=1, detail="")
+    can_draw = console.is_terminal or console.is_jupyter
+    shown = time.monotonic()
+
+    def report(fraction: float, message: str) -> None:
+        nonlocal shown
+        bar.update(task, completed=fraction, detail=message)
+        if not show or time.monotonic() - shown < (_QUIET_SECONDS if can_draw else _SECONDS_BETWEEN_LINES):
+            return
+        shown = time.monotonic()
+        if can_draw:
+            bar.start()
+        else:
+            console.out(f"{doing}: {fraction:.0%} {message}".strip(), highlight=False)
+
+    try:
+        yield report
+    finally:
+        if bar.live.is_started:
+            bar.stop()

@@ -1,0 +1,184 @@
+"""The client. Units are metres and seconds."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, Self, TypedDict, Unpack
+
+from waverom._api import Api, Json, for_sweep, without_none
+from waverom.errors import ClientError, WaveWarning
+
+if TYPE_CHECKING:
+    import xarray as xr
+    from numpy.typing import ArrayLike
+
+Source = str | Mapping[str, Any]
+"""A model (`name`, `name@3` or `name@alias`), or a whole scenario for the full model."""
+
+
+class Output(TypedDict, total=False):
+    """The fields of a query's `output`."""
+
+    frames: int
+    points: int
+    gauges: ArrayLike
+    gauge_dt: float
+    variables: Sequence[Literal["eta", "q"]]
+    statistics: bool
+    harmonics: int
+    period: float
+    since: float
+    envelope: bool
+    invariants: bool
+
+
+class Options(Output, total=False):
+    """The other fields of a query, but for h0 and a0."""
+
+    initial_wave: Mapping[str, Any]
+    t_end: float
+    method: Literal["auto", "eimrom", "pdrom", "fom"]
+    tolerance: float
+    modes: int
+    expert: Mapping[str, Any]
+
+
+class Client:
+    """A connection to a waverom server.
+
+    `url`, `api_key` and `admin_token` default to WAVEROM_URL (or http://127.0.0.1:8000), WAVEROM_API_KEY and
+    WAVEROM_ADMIN_TOKEN (or the token that a server on this machine generated). `timeout` is in seconds for
+    one request; jobs are awaited for as long as they take, with a bar unless `progress` is off.
+    """
+
+    def __init__(
+        self,
+        url: str | None = None,
+        *,
+        api_key: str | None = None,
+        admin_token: str | None = None,
+        timeout: float = 900,
+        progress: bool = True,
+    ) -> None:
+        self._api = Api(url, api_key, admin_token, timeout, progress)
+
+    def simulate(
+        self, model: Source, *, h0: float | None = None, a0: float | None = None, **options: Unpack[Options]
+    ) -> xr.Dataset:
+        """One prediction: `eta` [t][x], `gauge_eta` [gauge_t][gauge], and the rest as attributes."""
+        from waverom._datasets import to_dataset
+
+        request = _request(model, {"h0": h0, "a0": a0, **options})
+        answer = self._api.simulate(request)
+        _warn([answer])
+        return to_dataset(answer, request)
+
+    def sweep(
+        self,
+        model: Source,
+        cases: Sequence[Mapping[str, Any]] | None = None,
+        *,
+        h0: ArrayLike | None = None,
+        a0: ArrayLike | None = None,
+        **options: Unpack[Options],
+    ) -> xr.Dataset:
+        """Many predictions along a dimension `case`: of `cases`, or of h0 and a0 broadcast together.
+
+        A case that fails is NaN, with its reason in `error`. With gauges, the surface is kept at its two
+        ends alone, unless `points`, `frames` or `envelope` is given.
+        """
+        import numpy as np
+
+        from waverom._datasets import batch_to_dataset
+
+        axes = without_none({"h0": h0, "a0": a0})
+        if cases is None:
+            points = zip(*map(np.ravel, np.broadcast_arrays(*axes.values())), strict=True)
+            cases, axes = [dict(zip(axes, map(float, point), strict=True)) for point in points], {}
+        if not cases:
+            raise ClientError("there are no cases; give `cases`, or values of h0 or a0")
+        request = for_sweep(_request(model, {**axes, **options}))
+        results = self._api.sweep(request, [dict(case) for case in cases])
+        _warn(results)
+        return batch_to_dataset(results, {**request, "cases": list(cases)})
+
+    def audit(
+        self, model: str, *, h0: float | None = None, a0: float | None = None, **options: Unpack[Options]
+    ) -> Json:
+        """Check one prediction against the full model: `error` beside `error_estimate`, and both timings."""
+        return self._api.audit(_request(model, {"h0": h0, "a0": a0, **options}))
+
+    def train(
+        self,
+        name: str,
+        scenario: Mapping[str, Any] | None = None,
+        *,
+        preset: str | None = None,
+        ranges: Mapping[str, Sequence[float]] | None = None,
+        tolerance: float | None = None,
+        **settings: Any,
+    ) -> Json:
+        """Train the next version of `name` on a scenario or a preset, and return it as `model` does.
+
+        `ranges` is `{"h0": [lowest, highest], "a0": [...]}`. Other keywords go into the request as they are.
+        """
+        fields = {
+            "name": name,
+            "scenario": scenario,
+            "preset": preset,
+            "ranges": ranges,
+            "tolerance": tolerance,
+        }
+        return self._api.train(without_none(fields | settings))
+
+    def models(self) -> list[Json]:
+        """The trained models, with their versions and ranges."""
+        return list(self._api.get("/v1/models")["models"])
+
+    def model(self, name: str) -> Json:
+        """A model's `version`, `versions`, `aliases` and `card`."""
+        return self._api.model(name)
+
+    def read_profile(self, path: str | Path, **options: str | float) -> Json:
+        """A depth file as `x`, `values`, `reading`, and `scenario` with its domain, h0 and bed."""
+        return self._read("profile", path, options)
+
+    def read_gauges(self, path: str | Path, **options: str | float) -> Json:
+        """A gauge file as `t`, `values` [time][gauge], `names`, `mean_level` and `reading`."""
+        return self._read("gauges", path, options)
+
+    def close(self) -> None:
+        self._api.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"Client({self._api.url!r})"
+
+    def _read(self, kind: str, path: str | Path, options: Mapping[str, Any]) -> Json:
+        answer = self._api.upload(f"/v1/files/{kind}", Path(path).read_bytes(), options)
+        words = [f"assumed: {each['message']}" for each in answer["reading"]["assumed"]]
+        if "dry_land" in answer and "scenario" not in answer:
+            words.append(f"dry_land: {answer['dry_land']['message']}")
+        for message in words:
+            warnings.warn(message, WaveWarning, stacklevel=3)
+        return answer
+
+
+def _request(model: Source, options: Mapping[str, Any]) -> Json:
+    query = without_none(options)
+    output = {name: query.pop(name) for name in Output.__annotations__ if name in query}
+    return {"model" if isinstance(model, str) else "scenario": model, "output": output, **query}
+
+
+def _warn(answers: Sequence[Json]) -> None:
+    from waverom._datasets import notices
+
+    for message in notices(answers):
+        warnings.warn(message, WaveWarning, stacklevel=3)
