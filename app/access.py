@@ -3,12 +3,15 @@
 import base64
 import hashlib
 import hmac
+import ipaddress
+import logging
 
 from app.errors import Problem
 from app.settings import Settings
 
 ADMIN_PREFIX = "/v1/admin"
 KEYED_PREFIXES = ("/v1", "/umbridge", "/metrics")
+log = logging.getLogger(__name__)
 
 
 class Access:
@@ -33,6 +36,15 @@ class Access:
                 f"Authorization: {'wrong token' if authorization else 'missing'}; send Bearer and {wanted}"
             )
             raise Problem(401, detail, headers={"WWW-Authenticate": "Bearer"})
+
+
+def warn_if_exposed(settings: Settings, address: str) -> None:
+    if not settings.keys and not ipaddress.ip_address(address).is_loopback:
+        log.warning(
+            "Listening on %s, beyond this machine, without API keys: whoever reaches it can run queries. "
+            "Set WAVEROM_API_KEYS.",
+            address,
+        )
 
 
 def _token(authorization: bytes) -> bytes:

@@ -1,7 +1,6 @@
 """Running the API or a worker as a process."""
 
 import gc
-import ipaddress
 import logging
 import os
 import signal
@@ -11,6 +10,7 @@ import threading
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 
+from app.access import warn_if_exposed
 from app.jobs.queue import prepare
 from app.jobs.supervisor import supervised_worker
 from app.settings import Settings
@@ -42,12 +42,7 @@ def serve(settings: Settings, host: str, port: int, presets: Sequence[str], with
     )
     if settings.admin_token is None:
         log.info("The admin token is in %s", settings.admin_token_file)
-    if not settings.keys and not ipaddress.ip_address(address).is_loopback:
-        log.warning(
-            "Serving beyond this machine without API keys: anyone who can reach port %d can run queries. "
-            "Set WAVEROM_API_KEYS.",
-            port,
-        )
+    warn_if_exposed(settings, address)
     config = uvicorn.Config(
         app,
         log_config=None,

@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from tests.harness import POSTGRES, Deployment, postgres_is_up, small
+from tests.harness import POSTGRES, Deployment, postgres_is_up, scratch_postgres, small
 
 MODELS = {
     "bbm-periodic": small("bbm-periodic", t_end=20),
@@ -39,3 +39,20 @@ def postgres():
     if not postgres_is_up():
         reason = f"no PostgreSQL at {POSTGRES.rpartition('@')[2]}; start one, or set TEST_POSTGRES_URL"
         (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
+
+
+@pytest.fixture(scope="module", params=["sqlite", "postgresql"])
+def database_url(request, tmp_path_factory):
+    """An empty database of each kind, for one module."""
+    if request.param == "sqlite":
+        yield f"sqlite:///{tmp_path_factory.mktemp('store') / 'waverom.db'}"
+    else:
+        request.getfixturevalue("postgres")
+        with scratch_postgres() as url:
+            yield url
+
+
+@pytest.fixture(scope="session")
+def model_file(server):
+    """The shared server's bbm-periodic, exported. Importing it is quicker than training."""
+    return server.admin.get("/v1/admin/models/bbm-periodic/versions/1").raise_for_status().content

@@ -108,6 +108,11 @@ class Server(Process):
     def get(self, path):
         return checked(self.admin.get(path), 200)
 
+    def metric(self, prefix):
+        """The sum of the Prometheus samples that start so."""
+        lines = self.admin.get("/metrics").text.splitlines()
+        return sum(float(line.split()[-1]) for line in lines if line.startswith(prefix))
+
     def simulate(self, model=None, **request):
         return checked(self.admin.post("/v1/simulations", json={"model": model, **request}), 200)
 
@@ -129,6 +134,28 @@ class Server(Process):
     def train(self, name, recipe, **options):
         """Train a model, and return its version."""
         return self.succeeded(self.submit(name, recipe, **options))["result"]["version"]
+
+    def upload(self, name, content, **options):
+        """Import an exported model, and return its version."""
+        response = self.admin.post(f"/v1/admin/models/{name}/versions", content=content, params=options)
+        return checked(response, 201)["version"]
+
+    def point(self, name, alias, version):
+        return self.admin.put(f"/v1/admin/models/{name}/aliases/{alias}", json={"version": version})
+
+
+def refusal(response, status, *words):
+    """A problem document of this status whose detail has these words."""
+    problem = checked(response, status)
+    assert response.headers["content-type"] == "application/problem+json"
+    assert problem["status"] == status
+    for word in words:
+        assert word in problem["detail"], problem["detail"]
+    return problem
+
+
+def warning_codes(answer):
+    return [warning["code"] for warning in answer["warnings"]]
 
 
 def checked(response, status):

@@ -1,6 +1,7 @@
 """The worker: takes tickets from DBOS and runs their jobs in threads."""
 
 import logging
+import os
 import threading
 import time
 from collections.abc import Callable
@@ -47,7 +48,9 @@ class Worker:
         upkeep.beat()
         with outages():
             self._launch()
-        log.info("Worker %s started with %d threads", self.id, settings.worker_threads)
+        log.info(
+            "Worker %s started as process %d, with %d threads", self.id, os.getpid(), settings.worker_threads
+        )
         while not self.stopping.is_set():
             try:
                 upkeep.tick()

@@ -84,6 +84,8 @@ class Batch:
                 limit = self._simulator.settings.max_batch_seconds
                 detail = f"cases: not run, for the batch had used its {limit:g} s; send the rest again"
                 raise Problem(422, detail, code="too_long", field="cases")
+            if not isinstance(raw, dict):
+                raise InputError("cases", 'each must be an object, such as {"h0": 1.0, "a0": 0.04}')
             changes = {name: value for name, value in Case.model_validate(raw) if value is not None}
             return self._simulator.solve(self._source, self.query.model_copy(update=changes), has_place=True)
         except ValidationError as error:
