@@ -25,7 +25,7 @@ class LevelCard(_Record):
 
 
 class BasisCard(_Record):
-    """One basis: `own` for the scenario's wave, `broad` for the families and extra cases."""
+    """One basis: `own` for the scenario's wave, `broad` for other waves too, or `periodic` for all of them."""
 
     name: str
     training_runs: int

@@ -21,7 +21,9 @@ class _Parametric(Spec):
     def member(self, fractions: Array) -> Wave:
         """The wave whose parameters lie at these fractions (0 to 1) of their ranges."""
         ranges = self.ranges().items()
-        values = {name: float(lo + f * (hi - lo)) for (name, (lo, hi)), f in zip(ranges, fractions, strict=False)}
+        values = {
+            name: float(lo + f * (hi - lo)) for (name, (lo, hi)), f in zip(ranges, fractions, strict=False)
+        }
         return self._wave.model_validate({"direction": self.direction, **values})
 
     def covers(self, wave: Wave) -> bool:

@@ -10,7 +10,9 @@ TINY = 1e-100
 """Added to right-hand sides, so that the decaying tail of a solve never reaches the slow subnormal numbers."""
 
 
-def _cached(compiler: Callable[..., Any], function: Callable[..., Any], *signature: Any, **options: Any) -> Any:
+def _cached(
+    compiler: Callable[..., Any], function: Callable[..., Any], *signature: Any, **options: Any
+) -> Any:
     options |= {"error_model": "numpy", "fastmath": {"contract"}}
     try:
         return compiler(*signature, cache=True, **options)(function)

@@ -15,3 +15,6 @@ class Limits:
 
 
 DEFAULT_LIMITS = Limits()
+
+UNLIMITED = Limits(nodes=10**9, steps=10**12, node_steps=10**18)
+"""For work that has passed its caller's limits already, which may be wider than the defaults."""

@@ -27,6 +27,8 @@ class TrainingExpert(Spec):
     """Choices that training makes by itself unless told."""
 
     projection: Projection = "energy"
+    translations: bool = True
+    """On a periodic domain, count every shift of a snapshot as a snapshot, where that costs few modes."""
     interpolation: Interpolation = "qr"
     """Points from pivoted QR, or the magic points of greedy EIM."""
     modes: int | None = Field(None, ge=2, le=MAX_MODES)

@@ -46,7 +46,9 @@ def check_table(x: Sequence[float], **columns: Sequence[float] | None) -> None:
     """Refuse a table whose x does not increase, or whose columns differ from x in length."""
     for name, column in columns.items():
         if column is not None and len(column) != len(x):
-            raise ValueError(f"x has {len(x)} values and {name} has {len(column)}; give one {name} for each x")
+            raise ValueError(
+                f"x has {len(x)} values and {name} has {len(column)}; give one {name} for each x"
+            )
     for i, (before, after) in enumerate(pairwise(x)):
         if after <= before:
             raise ValueError(

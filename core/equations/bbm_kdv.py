@@ -69,7 +69,9 @@ class BbmKdvEquation(Equation):
     @property
     def held_nodes(self) -> list[int]:
         ends = self.scenario.boundaries
-        return [node for node, end in ((0, ends.left), (self.grid.nodes - 1, ends.right)) if end.kind == "held"]
+        return [
+            node for node, end in ((0, ends.left), (self.grid.nodes - 1, ends.right)) if end.kind == "held"
+        ]
 
     @cached_property
     def interior(self) -> Array:

@@ -104,7 +104,7 @@ class BoussinesqEquation(Equation):
         distance = np.abs(grid.x - maker.x)
         if grid.periodic:
             distance = np.minimum(distance, grid.length - distance)
-        shape = np.exp(-np.minimum(distance / maker.width, 10) ** 2)
+        shape = np.exp(-(np.minimum(distance / maker.width, 10) ** 2))
         return 2 * waves.group_velocity(self.maker_frequency, depth) * gain / maker.width * shape
 
     @cached_property
@@ -206,4 +206,6 @@ class BoussinesqEquation(Equation):
         """That of shallow water, plus the dispersive terms that make it an invariant of small waves."""
         eta, q, depth = states[:, 0], states[:, 1], self.depth
         shallow = self.grid.dx * (G * eta**2 + q**2 / (depth + eta)) @ self.grid.weights
-        return (shallow + self.slope_integral(eta, G * B2 * depth**2) + self.slope_integral(q, B1 * depth)) / 2
+        return (
+            shallow + self.slope_integral(eta, G * B2 * depth**2) + self.slope_integral(q, B1 * depth)
+        ) / 2

@@ -1,0 +1,1 @@
+"""Projection-based reduction, written once for every equation."""

@@ -1,0 +1,159 @@
+"""The search for the cheapest reduced run whose estimate meets a tolerance."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from core import fom
+from core.answer import Attempt
+from core.errors import BlowUp, InputError
+from core.reduction.basis import features
+from core.reduction.solver import ROUND_OFF, Reduced, Solver
+from core.reduction.trajectory import Trajectory
+
+UNTRAINED_MARGIN = 1.5
+"""Outside the training the error falls more slowly with size, so two sizes differ by less of it."""
+MOST_STORED = 25_000_000
+"""Steps times unknowns of one reduced run, which keeps them all: 200 MB."""
+_HEAVY_SECONDS = 1.0
+
+
+class Result(NamedTuple):
+    method: Reduced
+    trajectory: Trajectory
+    estimate: float
+
+
+@dataclass
+class Climb:
+    """One query's way up the sizes of some bases. `attempts` records it."""
+
+    solvers: list[Solver]
+    tolerance: float
+    modes: int | None = None
+    trained: bool = True
+    before_heavy_run: Callable[[float], None] | None = None
+    attempts: list[Attempt] = field(default_factory=list)
+    _results: list[Result] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        most = max(solver.basis.ladder[-1] for solver in self.solvers)
+        if self.modes is not None:
+            if self.modes > most:
+                raise InputError(
+                    "modes",
+                    f"this model has at most {most} modes for this wave; ask for fewer, or leave it out",
+                )
+            self.solvers = [solver for solver in self.solvers if solver.basis.ladder[-1] >= self.modes][:1]
+
+    def auto(self) -> Result | None:
+        """EIMROM, then pdROM. None if only the full model can meet the tolerance."""
+        for solver in self.solvers:
+            if result := self._first_good("eimrom", solver, give_up=True):
+                return result
+        solver = self.solvers[-1]
+        size = self.modes or solver.basis.ladder[-1]
+        # pdROM only removes the interpolation's error: no use if the basis is far off, or the full model quicker.
+        near = self.attempts and (self.attempts[-1].error_estimate or 0) < 3 * self.tolerance
+        quick = 2 * solver.predicted_seconds("pdrom", size) < fom.predicted_seconds(solver.equation)
+        if near and quick and self._fits(solver, size) and not self._hopeless(solver, size):
+            result = self._attempt("pdrom", solver, size)
+            if result and result.estimate <= self.tolerance:
+                return result
+        return None
+
+    def named(self, method: Reduced) -> Result:
+        """The smallest size that meets the tolerance, or else the largest that did not blow up."""
+        for solver in self.solvers:
+            if result := self._first_good(method, solver, give_up=False):
+                return result
+        solver = self.solvers[-1]
+        sizes = [self.modes] if self.modes else solver.basis.ladder[:0:-1]
+        if self._results and (self.modes or not self.attempts[-1].blew_up):
+            return self._results[-1]
+        sizes = [size for size in sizes if self._fits(solver, size)]
+        if not sizes:
+            raise InputError(
+                "t_end", f"this run is too long for {method} to hold; shorten it, or use method fom"
+            )
+        for size in sizes:
+            if not solver.run(method, size).blew_up and (result := self._attempt(method, solver, size)):
+                return result
+        raise blow_up(method, solver.run(method, sizes[0]))
+
+    @property
+    def best_estimate(self) -> float | None:
+        return min((result.estimate for result in self._results), default=None)
+
+    def _first_good(self, method: Reduced, solver: Solver, give_up: bool) -> Result | None:
+        for size in self._sizes(solver):
+            if not self._fits(solver, size) or (give_up and self._hopeless(solver, size)):
+                return None
+            result = self._attempt(method, solver, size)
+            if result and result.estimate <= self.tolerance:
+                return result
+        return None
+
+    def _sizes(self, solver: Solver) -> Iterator[int]:
+        """From the first size forecast to do, upwards; in strides while the estimate is far off."""
+        if self.modes:
+            yield self.modes
+            return
+        ladder = solver.basis.ladder
+        forecast = (solver.tuning.forecast @ features(solver.equation)).tolist()
+        top = len(ladder) - 1
+        promising = (
+            index
+            for index in range(1, top)
+            if forecast[index] <= math.log(self.tolerance)
+            and solver.start_loss(ladder[index - 1]) <= self.tolerance
+        )
+        index = next(promising, top)
+        while True:
+            yield ladder[index]
+            if index == top:
+                return
+            excess = (self.attempts[-1].error_estimate or 1.0) / self.tolerance
+            index = min(index + max(int(math.log(max(excess, 1), 2.5)), 1), top)
+
+    def _fits(self, solver: Solver, size: int) -> bool:
+        return solver.steps(size) * size * len(solver.equation.fields) <= MOST_STORED
+
+    def _hopeless(self, solver: Solver, size: int) -> bool:
+        """Whether the parts of the estimate that more modes cannot lower already pass the tolerance."""
+        floor = solver.tuning.floor * self._results[-1].trajectory.stiffness if self._results else 0.0
+        settled = self._results and self._results[-1].estimate < 0.3
+        least_loss = solver.start_loss(self.modes or solver.basis.ladder[-1])
+        return max(ROUND_OFF, least_loss, floor * self._margin if settled else 0) > self.tolerance
+
+    @property
+    def _margin(self) -> float:
+        return 1.0 if self.trained else UNTRAINED_MARGIN
+
+    def _attempt(self, method: Reduced, solver: Solver, size: int) -> Result | None:
+        if self.before_heavy_run and (seconds := 2 * solver.predicted_seconds(method, size)) > _HEAVY_SECONDS:
+            self.before_heavy_run(seconds)
+        evidence = solver.evidence(method, size)
+        estimate = self._margin * evidence.estimate(solver.tuning) if evidence else None
+        name = solver.tabulated.name
+        self.attempts.append(Attempt(method, name, size, solver.steps(size), evidence is None, estimate))
+        if estimate is None:
+            return None
+        self._results.append(Result(method, solver.run(method, size), estimate))
+        return self._results[-1]
+
+
+def blow_up(method: str, run: Trajectory) -> BlowUp:
+    """The error for a reduced run that did not reach its end."""
+    last = run.states[-1, : run.modes] if len(run.states) else np.zeros(run.modes)
+    x = float(run.equation.grid.x[np.argmax(np.abs(last @ run.tabulated.basis.modes[0, : run.modes]))])
+    t = len(run.states) * run.dt
+    return BlowUp(
+        f"{method} with {run.modes} modes blew up at t = {t:.6g} s, near x = {x:.6g} m: "
+        "use method auto or fom, or train a model that covers this case.",
+        t,
+        x,
+    )

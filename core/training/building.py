@@ -1,0 +1,160 @@
+"""From snapshots to a basis: its modes, its sizes, its interpolation points and its matrices."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.equations import discretise
+from core.errors import TrainingFailed
+from core.recipe import MAX_MODES, Recipe
+from core.reduction.basis import Basis, smaller_size
+from core.reduction.interpolation import greedy_eim, qr_points
+from core.reduction.pod import modes_for, pod, translation_pod
+from core.reduction.projection import chebyshev_nodes, project
+from core.reduction.simd import padded
+from core.scenario import Scenario
+from core.spec import Array, G
+from core.training.runs import Run, Truth
+
+_POINTS_PER_MODE = 1.5
+"""As in the 3/2 rule for a quadratic flux. Below 1.25 the interpolation's error shows."""
+_SMALLEST = 7
+_GREEDY_VALUES = 8_000_000
+"""The greedy EIM holds its snapshots at once, so they are thinned to this many values."""
+
+
+@dataclass(frozen=True)
+class Built:
+    basis: Basis
+    singular_values: dict[str, Array]
+
+
+class Builder:
+    """Builds one basis from some runs. `target` is the projection error that its largest size must reach."""
+
+    def __init__(self, recipe: Recipe, scenario: Scenario, runs: Sequence[Run], target: float) -> None:
+        self.recipe = recipe
+        self.scenario = scenario
+        self.runs = runs
+        self.target = target
+        self.equation = discretise(scenario)
+        self.limit = min(MAX_MODES, (self.equation.grid.nodes - 3) * 2 // 3)
+
+    def suits_translations(self) -> bool:
+        """Whether the domain is periodic, and Fourier modes reach the target well within the limit."""
+        expert = self.recipe.expert
+        if not (self.equation.grid.periodic and expert.translations and expert.interpolation == "qr"):
+            return False
+        modes = translation_pod(self._blocks(0)(), self.limit)[0]
+        return self._size_for(self._worst_losses(modes), self.target) < 0.85 * self.limit
+
+    def build(self, translations: bool, starts: Array | None, tick: Callable[[], None]) -> Built:
+        """`starts` [fields, count, nodes] are further snapshots. `tick` is called between the long steps."""
+        expert, names = self.recipe.expert, self.equation.fields
+
+        def decompose(blocks: Callable[[], Iterable[Array]], most: int) -> tuple[Array, Array]:
+            tick()
+            return translation_pod(blocks(), most) if translations else pod(blocks, most)
+
+        most = self.limit if translations else min(self.limit, max(expert.modes or 0, 160))
+        while True:  # A sketch costs with its width, so start narrow.
+            vectors, values = decompose(self._blocks(0, starts), most)
+            size = self._largest_size(vectors, values)
+            if size < most or most == self.limit or expert.modes:
+                break
+            most = min(self.limit, round(1.6 * most))
+        spaces, spectra = [vectors], {names[0]: values}
+        for field in range(1, len(names)):
+            vectors, spectra[names[field]] = decompose(self._blocks(field, starts), size)
+            spaces.append(vectors)
+        size = min(size, *(space.shape[1] for space in spaces))
+        if size < 2:
+            raise TrainingFailed("The runs hardly change, so there is nothing to reduce; lengthen t_end.")
+
+        magic = None
+        wanted = expert.points or min(points_for(size), self.equation.grid.nodes - 3)
+        if expert.interpolation == "greedy" or expert.eim_tolerance:
+            tick()
+            most = min(4 * MAX_MODES, self.equation.grid.nodes - 3) if expert.eim_tolerance else wanted
+            flux_modes, magic, spectra["flux"] = greedy_eim(
+                self._thinned_flux(), most, expert.eim_tolerance or 0
+            )
+            wanted = expert.points or magic.size
+        if expert.interpolation == "qr":
+            magic = None
+            flux_modes, spectra["flux"] = decompose(lambda: (run.flux() for run in self.runs), wanted)
+        available = min(flux_modes.shape[1], wanted)
+
+        sizes = [size]
+        while len(sizes) < 2 or smaller_size(sizes[0]) >= _SMALLEST:
+            sizes.insert(0, smaller_size(sizes[0]))
+        by_hand = expert.points or expert.eim_tolerance
+        counts = [
+            min(math.ceil(available * s / size) if by_hand else points_for(s), available) for s in sizes
+        ]
+        tick()
+        points = [qr_points(flux_modes[:, :count]) if magic is None else magic[:count] for count in counts]
+        interpolants = [np.linalg.inv(flux_modes[nodes, : nodes.size]).ravel() for nodes in points]
+
+        modes = np.array([space[:, :size].T for space in spaces], np.float32)
+        flux_modes = flux_modes[:, : counts[-1]]
+        scales = np.array([1, math.sqrt(G * self.equation.depth_range[1])])[: len(names)]
+        shallowest = self.recipe.h0_range[0] - (self.scenario.h0 - self.equation.depth_range[0])
+        h0_nodes = chebyshev_nodes(self.recipe.h0_range, shallowest)
+        tables = []
+        for h0 in h0_nodes:
+            tick()
+            equation = discretise(self.scenario.model_copy(update={"h0": float(h0)}))
+            projected = project(equation, modes, scales, expert.projection)
+            tables.append(projected._replace(flux=projected.flux @ flux_modes))
+        basis = Basis(
+            modes,
+            scales,
+            np.array(sizes),
+            np.array(counts),
+            np.concatenate(points),
+            np.concatenate(interpolants),
+            np.ascontiguousarray(flux_modes.T, np.float32),
+            h0_nodes,
+            *(np.array(part, np.float32) for part in zip(*tables, strict=True)),
+        )
+        return Built(basis, spectra)
+
+    def _blocks(self, field: int, starts: Array | None = None) -> Callable[[], Iterable[Array]]:
+        def blocks() -> Iterable[Array]:
+            yield from (run.states[field] / np.float32(run.norm) for run in self.runs)
+            if starts is not None:
+                yield starts[field] / np.float32(np.linalg.norm(starts[0]) or 1.0)
+
+        return blocks
+
+    def _thinned_flux(self) -> Array:
+        stride = math.ceil(sum(run.states[0].size for run in self.runs) / _GREEDY_VALUES)
+        return np.concatenate([run.flux()[index % stride :: stride] for index, run in enumerate(self.runs)])
+
+    def _worst_losses(self, vectors: Array) -> Array:
+        modes = np.ascontiguousarray(vectors.T, np.float32)
+        return np.max([Truth(run, modes).losses for run in self.runs], axis=0)
+
+    @staticmethod
+    def _size_for(losses: Array, target: float) -> int:
+        return min(int(np.count_nonzero(losses > target)), losses.size - 1)
+
+    def _largest_size(self, vectors: Array, values: Array) -> int:
+        """What the target needs, and up to 40 % more towards a tenth of it, for tighter queries."""
+        expert, rank = self.recipe.expert, vectors.shape[1]
+        if expert.modes or expert.pod_tolerance:
+            return min(expert.modes or max(modes_for(values, expert.pod_tolerance or 0), 2), rank)
+        losses = self._worst_losses(vectors)
+        needed = self._size_for(losses, self.target)
+        spare = min(
+            self._size_for(losses, self.target / 30), round(1.4 * needed), 448 // len(self.equation.fields)
+        )
+        return min(max(round(1.15 * needed), spare, 2 * _SMALLEST) | 1, rank)
+
+
+def points_for(size: int) -> int:
+    """As many as fill the vector registers that 3/2 a mode need; odd, so that Fourier modes stay in pairs."""
+    return int(padded(math.ceil(_POINTS_PER_MODE * size) + 1)) - 1

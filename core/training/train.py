@@ -1,0 +1,204 @@
+"""Training to a tolerance: build, validate, add the worst cases, and go again."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from time import perf_counter
+
+import numpy as np
+
+from core.equations import discretise
+from core.errors import BlowUp, TrainingFailed
+from core.limits import UNLIMITED
+from core.recipe import MAX_MODES, Recipe
+from core.reduction.basis import Tabulated
+from core.reduction.model import Model, Part
+from core.scenario import Scenario
+from core.spec import Array
+from core.training import tuning
+from core.training.building import Builder
+from core.training.plan import Plan
+from core.training.report import Fitted, Outcome, make_card, outcome
+from core.training.runs import Run, snapshots
+
+RunAll = Callable[[list[Scenario]], Sequence[Array]]
+Progress = Callable[[float, str], None]
+
+_ROUNDS = 4
+_OWN_VALIDATION = 5
+_FAMILY_TRAINING = 8
+_FAMILY_VALIDATION = 4
+_FAMILY_STARTS = 60
+_STEP_RUNS = 12
+
+
+def train(recipe: Recipe, *, progress: Progress | None = None, run_all: RunAll | None = None) -> Model:
+    """Train a model, or raise `TrainingFailed` if it cannot meet the recipe's tolerance.
+
+    `progress(fraction, message)` is called several times a second, and may raise to stop the training.
+    `run_all(scenarios)` returns `snapshots(scenario)` for each, and may compute them elsewhere. The same
+    recipe asks for the same scenarios every time.
+    """
+    return _Training(recipe, progress, run_all).finish()
+
+
+@dataclass
+class _Group:
+    """The runs of one basis."""
+
+    name: str
+    training: list[Run]
+    validation: list[Run]
+    draw: Callable[[], list[Scenario]]
+    """Fresh validation cases."""
+
+
+class _Training:
+    def __init__(self, recipe: Recipe, progress: Progress | None, run_all: RunAll | None) -> None:
+        self.began = perf_counter()
+        self.recipe = recipe
+        self.plan = Plan(recipe, UNLIMITED)
+        self.progress = progress or (lambda fraction, message: None)
+        self.run_all = run_all
+        self.fraction, self.message = 0.0, "Starting"
+
+    def finish(self) -> Model:
+        plan, fitted = self.plan, []
+        groups = self.groups()
+        for index, group in enumerate(groups):
+            self.fraction = max(self.fraction, 0.7 + 0.25 * index / len(groups))
+            fitted.append(self.refine(group))
+        self.say("Timing the model", 0.96)
+        card = make_card(self.recipe, plan.scenario, fitted, self.began)
+        return Model(self.recipe, card, [each.part for each in fitted])
+
+    def groups(self) -> list[_Group]:
+        plan, periodic = self.plan, self.plan.scenario.boundaries.periodic
+        # A periodic basis learns only its size from the runs, so it needs fewer of them.
+        per_family = (
+            _FAMILY_TRAINING // 2 if periodic and self.recipe.expert.translations else _FAMILY_TRAINING
+        )
+        batches = [
+            plan.own_training(),
+            plan.own_validation(_OWN_VALIDATION),
+            plan.family_training(per_family) + plan.extra,
+            plan.family_validation(_FAMILY_VALIDATION),
+        ]
+        runs = iter(self.solve([case for batch in batches for case in batch], until=0.7))
+        own, own_checks, others, other_checks = ([next(runs) for _ in batch] for batch in batches)
+
+        def draw_own() -> list[Scenario]:
+            return plan.own_validation(_OWN_VALIDATION)
+
+        def draw_others() -> list[Scenario]:
+            return plan.family_validation(_FAMILY_VALIDATION) or draw_own()
+
+        everything = own + others
+        if Builder(self.recipe, plan.scenario, everything, self.recipe.tolerance / 10).suits_translations():
+            return [
+                _Group("periodic", everything, own_checks + other_checks, lambda: draw_own() + draw_others())
+            ]
+        groups = [_Group("own", own, own_checks, draw_own)] if own else []
+        if others:
+            groups.append(_Group("broad", everything, other_checks or own_checks, draw_others))
+        return groups
+
+    def solve(self, cases: list[Scenario], until: float) -> list[Run]:
+        """Run the full model on each case, as the progress moves on to `until`."""
+        first, distinct = self.fraction, list(dict.fromkeys(cases))
+        self.say(f"Running the full model {len(distinct)} times")
+
+        def run_here(index: int, case: Scenario) -> Array:
+            return snapshots(
+                case, lambda done: self.say(None, first + (until - first) * (index + done) / len(distinct))
+            )
+
+        try:
+            results = (
+                self.run_all(distinct) if self.run_all else [run_here(*each) for each in enumerate(distinct)]
+            )
+        except BlowUp as error:
+            raise TrainingFailed(
+                f"The full model fails inside the ranges, so narrow them. {error}"
+            ) from error
+        self.say(None, until)
+        runs = {case: Run(discretise(case), states) for case, states in zip(distinct, results, strict=True)}
+        return [runs[case] for case in cases]
+
+    def say(self, message: str | None = None, fraction: float = 0.0) -> None:
+        self.message, self.fraction = message or self.message, max(self.fraction, fraction)
+        self.progress(self.fraction, self.message)
+
+    def refine(self, group: _Group) -> Fitted:
+        """Add the cases that miss the tolerance, and more modes, for as long as that helps."""
+        tolerance, reached, best = self.recipe.tolerance, math.inf, None
+        for attempt in range(_ROUNDS):
+            fitted = self.fit(group, tolerance / 10 / 3**attempt)
+            # Extra cases are trained on as well as may be, but lie anywhere and cannot fail the ranges.
+            binding = [each for each in fitted.outcomes if each.run.equation.scenario not in self.plan.extra]
+            worst = max(binding, key=lambda each: each.excess)
+            if worst.excess <= tolerance:
+                return fitted
+            if all(each.error <= tolerance for each in binding) and worst.estimate <= 2 * tolerance:
+                best = fitted  # Sound, though `auto` will leave its hardest corner to the full model.
+            if worst.excess > 0.8 * reached or attempt == _ROUNDS - 1:
+                break
+            reached = worst.excess
+            missed = [
+                each.run for each in binding if each.excess > tolerance and each.run not in group.training
+            ]
+            if missed:
+                group.training = group.training + missed
+                kept = [run for run in group.validation if run not in missed]
+                group.validation = kept + self.solve(group.draw()[: len(missed) + 1], self.fraction + 0.02)
+        if best:
+            return best
+        raise TrainingFailed(self.failure(worst, fitted))
+
+    def fit(self, group: _Group, target: float) -> Fitted:
+        recipe, scenario = self.recipe, self.plan.scenario
+        projection, equation = recipe.expert.projection, discretise(scenario)
+        self.say(f"Building the {group.name} basis from {len(group.training)} runs")
+        starts = None
+        if group.name == "broad" and recipe.waves:
+            cases = self.plan.family_starts(_FAMILY_STARTS)
+            starts = np.stack([discretise(case).start() for case in cases], axis=1).astype(np.float32)
+        built = Builder(recipe, scenario, group.training, target).build(
+            group.name == "periodic", starts, self.say
+        )
+        tabulated = Tabulated(group.name, built.basis, equation, recipe.h0_range)
+
+        self.say(f"Choosing the time step of the {group.name} basis", self.fraction + 0.03)
+        inside = [run for run in group.training if run.equation.scenario not in self.plan.extra]
+        step = tuning.find_step(
+            tabulated, inside[-_STEP_RUNS:] + inside[:1], recipe.tolerance, projection, self.say
+        )
+        self.say(f"Validating the {group.name} basis", self.fraction + 0.03)
+        trials = []
+        for run in dict.fromkeys(group.validation + group.training):
+            self.say()
+            trials.append(tuning.try_all_sizes(tabulated, step, run, projection))
+        own = [trial for trial in trials if trial.run.equation.scenario.initial_wave == scenario.initial_wave]
+        part = Part(
+            tabulated, tuning.calibrate(step, trials, own if group.name != "broad" and own else trials)
+        )
+        outcomes = [outcome(trial, part.tuning, recipe.tolerance) for trial in trials]
+        return Fitted(part, built.singular_values, len(group.training), group.validation, trials, outcomes)
+
+    def failure(self, worst: Outcome, fitted: Fitted) -> str:
+        case, size = worst.run.equation.scenario, fitted.part.tabulated.basis.ladder[-1]
+        expert = self.recipe.expert
+        reached = "blew up"
+        remedies = ["narrow the ranges or the waves", "shorten t_end"]
+        if math.isfinite(worst.excess):
+            reached = f"reached an error of {worst.error:.2g}, estimated at {worst.estimate:.2g},"
+            remedies.insert(0, f"raise the tolerance to {1.2 * worst.excess:.2g}")
+        if expert.modes or expert.pod_tolerance or expert.points or expert.eim_tolerance:
+            remedies.append("leave the sizes in expert to training")
+        elif size < MAX_MODES - 1:
+            remedies.append("add nodes or lower cfl, since the full model's own error sets a floor")
+        return (
+            f"Training did not meet the tolerance of {self.recipe.tolerance:g}. With {size} modes from "
+            f"{fitted.training_runs} runs it {reached} at h0 = {case.h0:.4g} m, a0 = {case.a0:.4g} m and a "
+            f"{case.initial_wave.kind} start. To get there, {', or '.join(remedies)}."
+        )

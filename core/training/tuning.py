@@ -1,0 +1,130 @@
+"""Measuring a basis against full runs: its time step, its error estimate, and which size to try first."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.recipe import Projection
+from core.reduction.basis import StepRule, Tabulated, Tuning, features, nonlinearity
+from core.reduction.solver import ROUND_OFF, Evidence, Solver
+from core.reduction.stepping import LEAST_STEPS
+from core.training.runs import Run, Truth
+
+_STEP_TRIAL = 1.25
+"""Trial step counts differ by this factor."""
+_STEP_PENALTY = 1.2
+"""The longest step that raises the error by at most this factor is taken."""
+_MEANINGFUL = (2 * ROUND_OFF, 0.2)
+"""Errors outside this band say nothing about the estimate: they are round-off, or have saturated."""
+
+
+@dataclass(frozen=True)
+class Trial:
+    """EIMROM on one run at every size but the smallest. Where it blew up the evidence is None."""
+
+    run: Run
+    errors: list[float]
+    evidence: list[Evidence | None]
+
+    def estimates(self, tuning: Tuning) -> list[float]:
+        return [evidence.estimate(tuning) if evidence else math.inf for evidence in self.evidence]
+
+
+def find_step(
+    tabulated: Tabulated,
+    runs: Sequence[Run],
+    tolerance: float,
+    projection: Projection,
+    tick: Callable[[], None],
+) -> StepRule:
+    """The longest steps that cost none of the runs much accuracy, at the size that each of them needs."""
+    constants = []
+    for run in runs:
+        tick()
+        constants.append(_step_constant(tabulated, run, tolerance, projection))
+    heights, logs = np.log([nonlinearity(run.equation) for run in runs]), np.log(constants)
+    slope = -np.polyfit(heights, logs, 1)[0] if np.ptp(heights) > 0.1 else 0.0
+    exponent = float(np.clip(slope, 0, 1.5))
+    constant = math.exp(np.min(logs - exponent * (heights.max() - heights)))
+    return StepRule(constant, exponent, math.exp(heights.min()), math.exp(heights.max()))
+
+
+def _step_constant(tabulated: Tabulated, run: Run, tolerance: float, projection: Projection) -> float:
+    truth, ladder = Truth(run, tabulated.basis.modes[0]), tabulated.basis.ladder
+    size = next((size for size in ladder[1:] if truth.losses[size] <= tolerance / 6), ladder[-1])
+    solver = Solver(run.equation, tabulated, Tuning(StepRule(1, 0, 1, 1)), projection)
+
+    def error(steps: int) -> float:
+        trajectory = solver.integrate("eimrom", size, steps)
+        return math.inf if trajectory.blew_up else truth.error(trajectory.eta)
+
+    # Begin at about three steps a period, from how far the surface moves between two snapshots.
+    moves = np.linalg.norm(np.diff(run.states[0], axis=0)) / run.norm * run.states.shape[1]
+    steps, most = max(round(moves / 2), LEAST_STEPS + 1), max(run.equation.steps, 1000)
+    errors = {steps: error(steps)}
+    while steps < most:
+        before, steps = errors[steps], math.ceil(steps * _STEP_TRIAL**2)
+        errors[steps] = error(steps)
+        if before < 0.3 and (before <= 1.1 * errors[steps] or errors[steps] < tolerance / 20):
+            break
+        if 0.3 <= before <= 1.02 * errors[steps] < math.inf and len(errors) > 5:
+            break  # The basis is the limit, and no step will help.
+    allowed = max(_STEP_PENALTY * errors[steps], tolerance / 8)
+    steps = min(count for count, value in errors.items() if value <= allowed)
+    while (fewer := int(steps / _STEP_TRIAL)) > LEAST_STEPS and error(fewer) <= allowed < math.inf:
+        steps = fewer
+    return run.equation.scenario.t_end / steps * size
+
+
+def try_all_sizes(tabulated: Tabulated, step: StepRule, run: Run, projection: Projection) -> Trial:
+    solver = Solver(run.equation, tabulated, Tuning(step), projection)
+    truth, errors, evidence = Truth(run, tabulated.basis.modes[0]), [], []
+    for size in tabulated.basis.ladder[1:]:
+        evidence.append(solver.evidence("eimrom", size))
+        errors.append(truth.error(solver.run("eimrom", size).eta) if evidence[-1] else math.inf)
+    return Trial(run, errors, evidence)
+
+
+def calibrate(step: StepRule, trials: Sequence[Trial], typical: Sequence[Trial]) -> Tuning:
+    """Fit the estimate to all `trials`, and the forecast of it to the `typical` ones."""
+    pairs = [
+        (error, evidence)
+        for trial in trials
+        for error, evidence in zip(trial.errors, trial.evidence, strict=True)
+        if evidence and _MEANINGFUL[0] < error < _MEANINGFUL[1]
+    ]
+    # The floor is what is left at a run's best size, beyond what the two sizes' distance explains there.
+    floors = []
+    for trial in trials:
+        best = int(np.argmin(trial.errors))
+        if (evidence := trial.evidence[best]) and evidence.stiffness:
+            explained = evidence.estimate(Tuning(step))
+            floors.append(math.sqrt(max(trial.errors[best] ** 2 - explained**2, 0)) / evidence.stiffness)
+    tuning = Tuning(step, 0.0, 1.1 * float(np.quantile(floors, 0.9)) if floors else 0.0)
+    gains = [
+        math.sqrt(max(error**2 - evidence.estimate(tuning) ** 2, 0))
+        / max(evidence.distance, evidence.stranded, 1e-12)
+        for error, evidence in pairs
+    ]
+    tuning = tuning._replace(gain=float(np.clip(np.quantile(gains, 0.95), 1, 5)) if gains else 2.0)
+
+    design = np.array([features(trial.run.equation) for trial in typical])
+    logs = np.log(np.minimum([trial.estimates(tuning) for trial in typical], 1))
+    centre = np.append(0, design[:, 1:].mean(axis=0))
+    # A little ridge keeps the slopes at zero along a range of no width.
+    centred = design - centre
+    fit = np.linalg.solve(centred.T @ centred + np.diag([0, 1e-3, 1e-3]), centred.T @ logs).T
+    fit[:, 0] -= fit @ centre
+    return tuning._replace(forecast=np.vstack([np.zeros(3), fit]))
+
+
+def ratios(trials: Sequence[Trial], tuning: Tuning) -> list[float]:
+    """Estimate over true error, wherever that error is meaningful."""
+    return [
+        estimate / error
+        for trial in trials
+        for error, estimate in zip(trial.errors, trial.estimates(tuning), strict=True)
+        if _MEANINGFUL[0] < error < _MEANINGFUL[1]
+    ]

@@ -1,0 +1,18 @@
+"""Compiling the kernels ahead of the first query."""
+
+from core.presets import PRESETS
+from core.query import Output, Query
+from core.recipe import Recipe
+from core.simulation import simulate
+from core.training.train import train
+from core.waves import Gaussian
+
+
+def warm_up() -> None:
+    """Compile every kernel, or load it from numba's cache, by using each on a tiny problem."""
+    output = Output(gauges=(1.0,), envelope=True)
+    for name in ("bbm-bar", "boussinesq-solitary"):
+        scenario = PRESETS[name].recipe.scenario.replace(nodes=64, t_end=1.0)
+        model = train(Recipe(scenario=scenario, tolerance=0.5))
+        simulate(model, Query(method="eimrom", output=output))
+        simulate(scenario, Query(initial_wave=Gaussian(centre=1, width=5), output=output))
