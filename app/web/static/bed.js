@@ -18,7 +18,8 @@ export function bedPlot(x, depth, kept = [x[0], x.at(-1)]) {
     plot.line(x, level, { colour: "sand-edge", width: 1.5 });
     plot.context.fillStyle = `${plot.colour("panel")}b0`;
     for (const side of [0, 1]) {
-      plot.context.fillRect(plot.x(ends[side]), top, plot.x(kept[side]) - plot.x(ends[side]), bottom - top);
+      const edge = plot.x(ends[side]) + (side ? 1 : -1);
+      plot.context.fillRect(edge, top, plot.x(kept[side]) - edge, bottom - top);
     }
   }).element;
 }

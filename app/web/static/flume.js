@@ -5,7 +5,7 @@ import { clamp, extent, padded, ticks } from "./numbers.js";
 import { FOM_LINE, Plot } from "./plot.js";
 import { PARAMETERS } from "./waves.js";
 
-const SURFACE_SHARE = 0.7;
+const SURFACE_SHARE = 0.64;
 
 /** `extraDepth(h0)` leaves room under the bed, so that it moves as the water level does. */
 export function flume({ scenario }, { extraDepth, onPick, onCrest }) {
@@ -38,7 +38,7 @@ export function flume({ scenario }, { extraDepth, onPick, onCrest }) {
     const { x, depth } = answer;
     const { top, bottom, left } = plot.box;
     const split = top + SURFACE_SHARE * (bottom - top);
-    const deepest = 1.12 * (extent([depth])[1] + extraDepth(answer.setup.h0));
+    const deepest = 1.06 * (extent([depth])[1] + extraDepth(answer.setup.h0));
     plot.xAxis(scenario.domain, "x (m)");
     surfaceY = plot.yAxis(range, "Surface η (m)", { bottom: split, top });
     const values = ticks([0, deepest], (bottom - split) / 22).slice(1);

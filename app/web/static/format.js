@@ -20,6 +20,12 @@ export function duration(seconds) {
 export const span = ([low, high], unit) =>
   low === high ? quantity(low, unit) : `${number(low, 4)} to ${quantity(high, unit)}`;
 
+/** The server's words as a sentence, with the methods spelt as the page spells them. */
+export const sentence = (text) =>
+  text
+    .replace(/\b(eimrom|pdrom|fom)\b/g, (name) => METHODS[name])
+    .replace(/^(?!pdROM)./, (first) => first.toUpperCase());
+
 export const count = (n, noun) => `${n} ${noun}${n === 1 ? "" : "s"}`;
 
 export const date = (iso) =>

@@ -1,15 +1,11 @@
 // One model: its card, singular values and audit record.
 import { getAuditRecords } from "./api.js";
+import { basisPanel } from "./basis.js";
 import { scenarioBed } from "./bed.js";
 import { describe } from "./catalog.js";
-import { facts, h, legend, link, panel, table, tile } from "./dom.js";
+import { facts, h, link, panel, table, tile } from "./dom.js";
 import { EQUATIONS, count, date, duration, number, percent, quantity, span } from "./format.js";
-import { extent } from "./numbers.js";
-import { Plot } from "./plot.js";
 import { PARAMETERS, WAVE_NAMES, unitOf } from "./waves.js";
-
-const FIELDS = { eta: "Surface η", q: "Discharge q", flux: "Nonlinear flux" };
-const BASES = { own: "Basis for its own wave", broad: "Basis for other waves" };
 
 export async function modelPage(address) {
   const model = await describe(address.get("model") ?? "", []);
@@ -32,19 +28,15 @@ export async function modelPage(address) {
       h("section.panel.chart", null, h("h2", null, "The flume"), scenarioBed(card.scenario)),
       coverage(model),
     ),
-    card.bases.map(basisPanel),
     auditPanel(model, records),
+    card.bases.map(basisPanel),
   );
 }
 
-function headline({ validation, calibration, speed, tolerance }) {
-  const gain = (seconds) => `${number(speed.fom_seconds / seconds, 2)} times the FOM's speed`;
+function headline({ validation, calibration, speed }) {
+  const gain = (seconds) => `${number(speed.fom_seconds / seconds, 2)} × the FOM's speed`;
   const tiles = [
-    [
-      "Worst error",
-      percent(validation.worst_error),
-      `in ${count(validation.runs, "unseen run")}; tolerance ${percent(tolerance)}`,
-    ],
+    ["Worst error", percent(validation.worst_error), `in ${count(validation.runs, "unseen run")}`],
     [
       "Median error",
       percent(validation.median_error),
@@ -53,7 +45,7 @@ function headline({ validation, calibration, speed, tolerance }) {
     [
       "Estimate held",
       percent(calibration.held),
-      `typically ${number(calibration.median_ratio, 2)} times the true error`,
+      `median ${number(calibration.median_ratio, 2)} × the true error`,
     ],
     ["EIMROM", duration(speed.eimrom_seconds), gain(speed.eimrom_seconds)],
     ["pdROM", duration(speed.pdrom_seconds), gain(speed.pdrom_seconds)],
@@ -70,7 +62,7 @@ function headline({ validation, calibration, speed, tolerance }) {
   );
 }
 
-function coverage({ scenario, ranges, waves }) {
+function coverage({ scenario, ranges, waves, card }) {
   const { equation, domain, nodes, boundaries, wave_maker: maker } = scenario;
   const end = ({ kind, width }) => (width ? `${kind} over ${quantity(width, "m")}` : kind);
   return panel(
@@ -82,6 +74,7 @@ function coverage({ scenario, ranges, waves }) {
       ["Water level h₀", span(ranges.h0, "m")],
       ["Amplitude a₀", span(ranges.a0, "m")],
       ["Duration", quantity(scenario.t_end, "s")],
+      ["Tolerance", percent(card.tolerance)],
       maker && ["Wave maker", `at ${quantity(maker.x, "m")}, period ${quantity(maker.period, "s")}`],
       ["Initial wave", waveText(scenario.initial_wave)],
       waves.length > 0 && ["Other waves", waves.map((family) => h("div", null, waveText(family)))],
@@ -94,57 +87,6 @@ function waveText(wave) {
   if (wave.kind === "random") return `Any smooth wave longer than ${quantity(wave.shortest_wavelength, "m")}`;
   const text = (name) => `${name} ${(Array.isArray(wave[name]) ? span : quantity)(wave[name], unitOf(name))}`;
   return [WAVE_NAMES[wave.kind], ...PARAMETERS[wave.kind].map(text)].join(", ");
-}
-
-function basisPanel({ name, training_runs: runs, singular_values: values, levels }) {
-  const title = BASES[name] ?? `Basis ${name}`;
-  const series = Object.entries(values).map(([field, sigma]) => ({
-    label: FIELDS[field] ?? field,
-    decades: sigma.filter((value) => value > 0).map(Math.log10),
-  }));
-  const rows = levels.map(({ modes, points, steps, median_error: median, worst_error: worst }) => [
-    modes,
-    points,
-    steps,
-    percent(median),
-    worst == null ? "blew up" : percent(worst),
-  ]);
-  return panel(
-    [title, " ", h("small", null, `from ${count(runs, "full run")}`)],
-    h(
-      "div.columns.wide",
-      null,
-      h(
-        "div.stack",
-        null,
-        singularValues(series),
-        legend(series.map(({ label }, index) => [`series-${index}`, label])),
-      ),
-      table(`${title}: sizes`, ["Modes", "Points", "Steps", "Median error", "Worst error"], rows),
-    ),
-  );
-}
-
-function singularValues(series) {
-  const lowest = Math.min(Math.floor(extent(series.map(({ decades }) => decades))[0]), -1);
-  const most = Math.max(2, ...series.map(({ decades }) => decades.length));
-  const stride = Math.ceil(-lowest / 6);
-  const values = Array.from({ length: Math.floor(-lowest / stride) + 1 }, (_, index) => -index * stride);
-  const raised = (power) => String(-power).replace(/\d/g, (digit) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[digit]);
-  return new Plot("Singular values against mode number", (plot) => {
-    plot.xAxis([0, most], "Mode");
-    plot.yAxis([lowest, 0], "Singular value over the largest", {
-      values,
-      name: (power) => (power ? `10⁻${raised(power)}` : "1"),
-    });
-    series.forEach(({ decades }, index) => {
-      plot.line(
-        decades.map((_, mode) => mode + 1),
-        decades,
-        { colour: `series-${index}`, width: 2 },
-      );
-    });
-  }).element;
 }
 
 function auditPanel({ name, versions, aliases }, records) {

@@ -143,8 +143,8 @@ export class Plot {
     this.marker.hidden = !this[axis];
     if (!this[axis]) return;
     const { left, right, top, bottom } = this.box;
-    const at = this[axis](value);
-    const [x, y, width, height] = axis === "x" ? [at, top, 1.5, bottom - top] : [left, at, right - left, 1.5];
+    const at = this[axis](value) - 0.5;
+    const [x, y, width, height] = axis === "x" ? [at, top, 1, bottom - top] : [left, at, right - left, 1];
     const style = { transform: `translate(${x}px, ${y}px)`, width: `${width}px`, height: `${height}px` };
     Object.assign(this.marker.style, style);
   }

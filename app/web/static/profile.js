@@ -2,7 +2,7 @@
 import { readProfile } from "./api.js";
 import { bedPlot } from "./bed.js";
 import { button, field, fill, h, numberInput, panel, report, select } from "./dom.js";
-import { span } from "./format.js";
+import { quantity, sentence, span } from "./format.js";
 import { latestOnly } from "./latest.js";
 
 const UNITS = ["m", "cm", "mm", "km", "ft", "in", "fathom"];
@@ -25,7 +25,7 @@ const OPTIONS = {
 };
 
 /** `onFlume(flume, fileName)` hears the domain, h0 and bed of the file, or null while there is none. */
-export function profileStep(onFlume) {
+export function profileStep(signal, onFlume) {
   let file = null;
   let options = {};
   let latest = null;
@@ -36,16 +36,14 @@ export function profileStep(onFlume) {
   const [outcome, settings] = [h("div.stack"), h("div.fields")];
   const more = h("details", { hidden: true }, h("summary", null, "Read it differently"), settings);
 
-  zone.ondragover = (event) => {
+  // Anywhere on the page: a file dropped beside the zone would otherwise replace the page.
+  const dragging = (event) => {
+    if (!event.dataTransfer.types.includes("Files")) return;
     event.preventDefault();
-    zone.classList.add("over");
+    zone.classList.toggle("over", event.type === "dragover");
+    if (event.type === "drop") choose(event.dataTransfer.files[0]);
   };
-  zone.ondragleave = () => zone.classList.remove("over");
-  zone.ondrop = (event) => {
-    event.preventDefault();
-    zone.classList.remove("over");
-    choose(event.dataTransfer.files[0]);
-  };
+  for (const type of ["dragover", "dragleave", "drop"]) addEventListener(type, dragging, { signal });
 
   function choose(chosen) {
     if (!chosen) return;
@@ -118,20 +116,35 @@ function preview({ x, values, reading, scenario, dry_land: dry }, setOptions) {
       message: 'This reads as a water surface. If it is a bed, say so under "Read it differently".',
     });
   }
-  const cut = () => setOptions({ least_depth: dry.least_depth });
+  const kept = dry && scenario && ` Kept x = ${span(scenario.domain, "m")}.`;
+  // The reader ends each message with the API's name for an option, which here has a labelled field.
+  const assumed = reading.assumed.map(({ message }) =>
+    h("li", null, sentence(message.split("; if not")[0]), "."),
+  );
   return [
     bedPlot(x, values, scenario?.domain ?? dry.domain),
-    h(
-      "p",
-      { role: "status" },
-      `Read ${reading.summary}.`,
-      dry && scenario && ` Kept x = ${span(scenario.domain, "m")}.`,
-    ),
-    reading.assumed.map(({ message }) => h("p.notice.warn", null, "Check: ", message)),
-    reading.notes.map((note) => h("small", null, note)),
-    !scenario && [
-      h("p.notice.warn", null, dry.message),
-      h("div", null, button("Cut off the dry land", cut, ".primary")),
-    ],
+    h("p", { role: "status" }, `Read ${reading.summary}.`, kept),
+    reading.notes.map((note) => h("small", null, sentence(note), ".")),
+    assumed.length > 0 &&
+      h(
+        "div.notice.warn",
+        null,
+        'If any of this is wrong, see "Read it differently":',
+        h("ul", null, assumed),
+      ),
+    !scenario && dryLand(dry, setOptions),
   ];
+}
+
+function dryLand({ stretches, least_depth, domain }, setOptions) {
+  const where =
+    stretches
+      .slice(0, 3)
+      .map((stretch) => span(stretch, "m"))
+      .join(", ") + (stretches.length > 3 ? " and more" : "");
+  const text =
+    `The bed is dry at x = ${where}, and the equations need water everywhere. ` +
+    `A cut where it is ${quantity(least_depth, "m")} deep keeps x = ${span(domain, "m")}.`;
+  const cut = button("Cut off the dry land", () => setOptions({ least_depth }), ".primary");
+  return h("div.notice.stack", null, text, h("div", null, cut));
 }

@@ -30,7 +30,7 @@ export function readAddress(address, model) {
     t_end: read("t_end", finite, scenario.t_end),
     wave,
     method: read("method", oneOf(Object.keys(METHODS)), "auto"),
-    tolerance: read("tolerance", finite, 0.01),
+    tolerance: read("tolerance", finite, Math.max(0.01, model.tolerance)),
     gauges: read("gauges", positions, []),
   };
   return { query, time: read("t", finite, null), unreadable };

@@ -5,18 +5,18 @@ import { GRAVITY, clamp, extent, roundStep, snap } from "./numbers.js";
 import { WAVE_NAMES } from "./waves.js";
 
 const WAVES = {
-  maker: "Regular waves from a maker",
+  maker: "Wave maker",
   solitary: WAVE_NAMES.solitary,
   gaussian: WAVE_NAMES.gaussian,
 };
 const ENDS = { boussinesq: ["absorbing", "wall", "periodic"], bbm_kdv: ["absorbing", "held", "periodic"] };
 const NUMBERS = {
-  place: "Starts at x (m)",
+  place: "Position (m)",
   period: "Period (s)",
   width: "Width (m)",
   t_end: "Duration (s)",
-  h0_low: "Lowest water level h₀ (m)",
-  h0_high: "Highest water level h₀ (m)",
+  h0_low: "Lowest level h₀ (m)",
+  h0_high: "Highest level h₀ (m)",
   a0_low: "Least amplitude a₀ (m)",
   a0_high: "Greatest amplitude a₀ (m)",
 };
@@ -58,7 +58,12 @@ export function recipeFields() {
   const edited = new Set();
 
   function offer(menu, options) {
-    fill(menu, [...select(options, menu.value).options]);
+    const chosen = menu.value;
+    fill(menu, [...select(options).options]);
+    menu.selectedIndex = Math.max(
+      0,
+      options.findIndex(([value]) => value === chosen),
+    );
   }
 
   function offerChoices() {
@@ -120,8 +125,8 @@ export function recipeFields() {
   const element = h(
     "fieldset.stack",
     { disabled: true, oninput: (event) => edited.add(event.target) },
-    h("div.pair", null, field("Name", name), field("Equation", equation)),
-    field("Wave", wave),
+    field("Name", name, "Under a name that is in use, this becomes the next version."),
+    h("div.pair", null, field("Equation", equation), field("Wave", wave)),
     h("div.pair", null, fields.place, fields.period, fields.width),
     h("div.pair", null, field("Left end", left), field("Right end", right)),
     h("div.pair", null, fields.h0_low, fields.h0_high, fields.a0_low, fields.a0_high),

@@ -61,7 +61,7 @@ export class Session {
     try {
       const signal = AbortSignal.any([superseded, this.signal]);
       const answer = await simulate(requestBody(query, this.model, draft), { signal, onJob });
-      this.#quick = answer.solve_seconds < QUICK_SECONDS;
+      this.#quick = answer.method !== "fom" || answer.solve_seconds < QUICK_SECONDS;
       const fom = this.view?.query === query ? this.view.fom : null;
       this.view = { query, answer, draft, fom, extent: extent(answer.eta) };
     } catch (error) {

@@ -18,7 +18,7 @@ export async function trainPage(address, { signal }) {
     submit.disabled = !flume || busy;
   }
 
-  const bed = profileStep((read, fileName) => {
+  const bed = profileStep(signal, (read, fileName) => {
     flume = read;
     if (flume) recipe.suggest(flume, fileName);
     refresh();

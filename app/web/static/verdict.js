@@ -1,6 +1,6 @@
 // What answered, how wrong it may be, how long it took, and what it warns of.
 import { button, fill, h, tile } from "./dom.js";
-import { METHODS, NONE, count, duration, percent, quantity } from "./format.js";
+import { METHODS, NONE, count, duration, percent, quantity, sentence } from "./format.js";
 
 export function verdict(onAudit) {
   const tiles = h("div.tiles.result");
@@ -29,7 +29,7 @@ export function verdict(onAudit) {
     // Not `disabled`, which would drop the keyboard's focus.
     auditButton.ariaDisabled = String(!view || !reduced || Boolean(running));
     auditButton.hidden = Boolean(record);
-    auditButton.textContent = running ? "Running…" : "Audit";
+    auditButton.textContent = running ? "Running" : "Audit";
     auditValue.textContent = record ? percent(record.error) : "";
     auditValue.className = record && record.error > view.query.tolerance ? "bad" : "good";
     const idle = reduced ? "against the full model" : "the full model answered";
@@ -67,6 +67,6 @@ function answerTiles({ answer, query }) {
 function answerNotes({ warnings, reason }) {
   return [
     warnings.map(({ code, message }) => h("p.notice.warn", null, h("code", null, code), " ", message)),
-    h("p.reason", null, reason[0].toUpperCase() + reason.slice(1)),
+    h("p.reason", null, sentence(reason)),
   ];
 }
