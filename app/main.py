@@ -22,6 +22,7 @@ from app.openapi import document_errors_and_access
 from app.service import Service
 from app.settings import Settings
 from app.simulations import routes as simulations
+from app.umbridge import routes as umbridge
 from app.validation import clip
 from app.web import routes as web
 
@@ -34,6 +35,7 @@ ROUTERS = (
     audits.router,
     health.router,
     files.router,
+    umbridge.router,
     web.router,
 )
 
