@@ -3,7 +3,7 @@
 import logging
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from starlette.requests import Request
 from threadpoolctl import threadpool_limits
@@ -45,16 +45,17 @@ class Service:
         train_missing_presets(self.queue, presets)
         self.catalog.refresh()
         threading.Thread(target=self._follow, name="follow", daemon=True).start()
-        threading.Thread(target=self._warm_up, name="warm-up", daemon=True).start()
+        # The solvers are imported here, before two threads can race to do so.
+        threading.Thread(target=self._warm_up, args=[core.warm_up], name="warm-up", daemon=True).start()
 
     def stop(self) -> None:
         self._stopping.set()
         self.simulator.close()
         self.database.close()
 
-    def _warm_up(self) -> None:
+    def _warm_up(self, load_kernels: Callable[[], None]) -> None:
         started = time.monotonic()
-        core.warm_up()
+        load_kernels()
         threadpool_limits(1)  # requests are the parallelism; BLAS threads under them only contend
         seen: set[Version] = set()
         while not self._stopping.is_set():

@@ -10,6 +10,7 @@ import threading
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 
+import core
 from app.access import warn_if_exposed
 from app.jobs.queue import prepare
 from app.jobs.supervisor import supervised_worker
@@ -66,16 +67,17 @@ def serve(settings: Settings, host: str, port: int, presets: Sequence[str], with
 def work(settings: Settings, supervised: bool) -> None:
     from app.jobs.worker import Worker
 
-    worker = Worker(open_database(settings), settings)
-
     def stop_when_input_closes() -> None:
         os.read(sys.stdin.fileno(), 1)
-        worker.stopping.set()
+        os.kill(os.getpid(), signal.SIGTERM)
 
-    # From another thread, for a handler may interrupt the very wait that it would end.
-    _on_stop_signals(lambda: threading.Thread(target=worker.stopping.set).start())
+    _on_stop_signals(lambda: os._exit(0))  # it holds no job yet, and a first compilation takes long
     if supervised:
         threading.Thread(target=stop_when_input_closes, daemon=True).start()
+    worker = Worker(open_database(settings), settings)
+    core.warm_up()  # or the first audit would time the loading of kernels
+    # From another thread, for a handler may interrupt the very wait that it would end.
+    _on_stop_signals(lambda: threading.Thread(target=worker.stopping.set).start())
     worker.run()
     logging.shutdown()
     os._exit(0)  # its jobs are already given back, so there is no point in waiting for their threads

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import sqlalchemy as sa
 
 from models_store import registry
+from models_store.database import take_lock
 from models_store.tables import audits, fallbacks, jobs
 
 KEPT_FALLBACKS = 100
@@ -82,7 +83,8 @@ def misses(connection: sa.Connection, name: str, version: int, limit: int) -> li
 
 
 def add_fallback(connection: sa.Connection, name: str, version: int, query: str) -> None:
-    """Remember a query that fell back, once. Writers must hold a common lock."""
+    """Remember a query that fell back, once."""
+    take_lock(connection, "fallbacks")
     key = {"name": name, "version": version}
     digest = hashlib.sha256(query.encode()).hexdigest()
     connection.execute(sa.delete(fallbacks).filter_by(**key, sha256=digest))

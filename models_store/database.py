@@ -55,13 +55,19 @@ class Database:
             if self.is_sqlite:
                 # The driver would begin only at the first change, leaving earlier reads and DDL outside.
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
-            elif lock is not None:
-                key = sa.literal(zlib.crc32(f"waverom {lock}".encode()), sa.BigInteger)
-                connection.execute(sa.select(sa.func.pg_advisory_xact_lock(key)))
+            if lock is not None:
+                take_lock(connection, lock)
             yield connection
 
     def close(self) -> None:
         self.engine.dispose()
+
+
+def take_lock(connection: sa.Connection, name: str) -> None:
+    """Hold a lock across all processes until the transaction ends. SQLite has one writer at a time anyway."""
+    if connection.dialect.name == "postgresql":
+        key = sa.literal(zlib.crc32(f"waverom {name}".encode()), sa.BigInteger)
+        connection.execute(sa.select(sa.func.pg_advisory_xact_lock(key)))
 
 
 @contextmanager

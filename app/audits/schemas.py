@@ -1,6 +1,7 @@
 """Audits as they are stored and as clients see them."""
 
 from datetime import datetime
+from typing import Self
 
 from app.routing import Reply
 from app.simulations.schemas import ModelReference, SimulationRequest
@@ -17,6 +18,11 @@ class AuditOrder(Spec):
     name: str
     version: int
     query: Query
+
+    @classmethod
+    def of(cls, name: str, version: int, request: Query) -> Self:
+        query = Query(**{field: getattr(request, field) for field in Query.model_fields})
+        return cls(name=name, version=version, query=query)
 
 
 def case_of(query: Case) -> Case:

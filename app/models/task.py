@@ -18,6 +18,8 @@ from models_store import jobs, registry
 from models_store.artefact import Artefact
 
 _POLL_SECONDS = 0.04
+_RUNS_SHARE = 0.7
+"""How far the progress gets on the first full runs, which `core.train` cannot watch."""
 
 
 def train(running: Running) -> None:
@@ -56,7 +58,7 @@ def _spread(running: Running, scenarios: list[Scenario]) -> list[np.ndarray]:
 
     running.write(submit)
     DBOS.wake_queue(RUNS)
-    stage, results = running.message, {}
+    stage, start, results = running.message, running.progress, {}
 
     def collect(connection: Connection) -> None:
         for child in jobs.children(connection, parent.id):
@@ -71,7 +73,8 @@ def _spread(running: Running, scenarios: list[Scenario]) -> list[np.ndarray]:
 
     while True:
         running.read(collect)
-        running.report(running.progress, f"{stage} ({len(results)} of {len(wanted)} full runs done)")
+        fraction = start + (_RUNS_SHARE - start) * len(results) / max(len(wanted), 1)
+        running.report(fraction, f"{stage} ({len(results)} of {len(wanted)} full runs done)")
         if len(results) == len(wanted):
             running.message = stage
             return [results[job_id] for job_id in ids]

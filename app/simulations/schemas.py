@@ -10,6 +10,7 @@ from core import Answer, Case, Notice, Query, Scenario
 from core.answer import Attempt, Setup
 from core.query import Method
 from core.spec import Spec
+from models_store.jobs import Job
 
 Series = list[float]
 Table = list[list[float]]
@@ -57,6 +58,10 @@ class SimulationOrder(Spec):
 class AuditLink(Reply):
     id: str
     href: str
+
+    @staticmethod
+    def to(job: Job) -> dict[str, str]:
+        return {"id": job.id, "href": f"/v1/audits/{job.id}"}
 
 
 class GaugeStatistics(Reply):
@@ -131,8 +136,13 @@ class BatchResults(Reply):
     """In the order of the cases."""
 
 
-def answer_body(answer: Answer, model: dict[str, Any] | None, warnings: list[Notice]) -> dict[str, Any]:
+def answer_body(
+    answer: Answer, request: SimulationRequest, model: dict[str, Any] | None, warnings: list[Notice]
+) -> dict[str, Any]:
     """A Simulation, with numpy arrays as leaves. `warnings` are the service's own, and go first."""
     body = answer.to_dict() if model is None else {"model": model, **answer.to_dict()}
     body["warnings"][:0] = map(vars, warnings)
+    if request.audit and answer.method == "fom":
+        message = "The full model answered, so there is nothing to audit it against."
+        body["warnings"].append(vars(Notice("audit_skipped", message)))
     return body

@@ -12,13 +12,14 @@ from typing import Any, TypeVar
 
 import core
 from app.audits.recorder import Recorder
+from app.audits.schemas import AuditOrder
 from app.errors import Problem, busy
 from app.jobs.queue import Priority, Queue
 from app.metrics import Metrics
 from app.models.cache import ModelCache
 from app.models.catalog import Catalog, Untrained
 from app.settings import Settings
-from app.simulations.schemas import SimulationOrder, SimulationRequest, answer_body
+from app.simulations.schemas import AuditLink, SimulationOrder, SimulationRequest, answer_body
 from core import Notice, Scenario
 from models_store.jobs import Job
 from models_store.registry import Version
@@ -39,12 +40,12 @@ class Source:
 
 
 class TooLong(Problem):
-    """The full model is needed, and would take longer than a request may wait."""
+    """A run would take longer than a request may wait."""
 
     def __init__(self, seconds: float, limit: float) -> None:
         super().__init__(
             422,
-            f"t_end: this needs the full model for about {seconds:.3g} s, and requests wait {limit:g} s; "
+            f"t_end: this run would take about {seconds:.3g} s, and a request may wait {limit:g} s; "
             "shorten it, or send it alone to POST /v1/simulations, where it becomes a job",
             code="too_long",
             field="t_end",
@@ -95,7 +96,7 @@ class Simulator:
                     "request": request,
                     "scenario": None if source.version else source.solver,
                     "model": source.reference,
-                    "warnings": source.warnings + _unaudited(request),
+                    "warnings": source.warnings,
                 }
             )
             return self._queue.submit(
@@ -116,26 +117,28 @@ class Simulator:
         started, version = time.perf_counter(), source.version
         with ExitStack() as held:
 
-            def before_fom(seconds: float) -> None:
-                if version is not None and request.method == "auto":
-                    self._metrics.fallbacks.labels(version.name).inc()
-                    self._recorder.fell_back(version, request)
+            def admit(seconds: float) -> None:
+                nonlocal has_place
                 if seconds > self.settings.max_wait_seconds:
                     raise TooLong(seconds, self.settings.max_wait_seconds)
                 if seconds > _LIGHT_SECONDS and not has_place:
                     held.enter_context(self.heavy_place())
+                    has_place = True
 
-            answer = core.simulate(source.solver, request, limits=self.settings.limits, before_fom=before_fom)
+            answer = core.simulate(source.solver, request, limits=self.settings.limits, before_fom=admit)
         self._metrics.latency.labels(answer.method).observe(time.perf_counter() - started)
 
-        if version is None or answer.method == "fom":
-            return answer_body(answer, source.reference, source.warnings + _unaudited(request))
-        body = answer_body(answer, source.reference, source.warnings)
-        if request.audit:
-            job = self._recorder.audit(version, request)
-            body["audit"] = {"id": job.id, "href": f"/v1/audits/{job.id}"}
-        else:
+        body = answer_body(answer, request, source.reference, source.warnings)
+        if version is None:
+            return body
+        if answer.method != "fom" and request.audit:
+            order = AuditOrder.of(version.name, version.version, request)
+            body["audit"] = AuditLink.to(self._queue.submit("audit", Priority.AUDIT, order, version.name))
+        elif answer.method != "fom":
             self._recorder.sample(version, request)
+        elif request.method == "auto":
+            self._metrics.fallbacks.labels(version.name).inc()
+            self._recorder.fell_back(version, request)
         return body
 
     @contextmanager
@@ -165,9 +168,3 @@ def _flag(version: Version) -> Notice:
         f"Audits found answers of {version.label} beyond their tolerance, so its estimates may be too low. "
         f"See /v1/models/{version.name}/audits, and retrain it.",
     )
-
-
-def _unaudited(request: SimulationRequest) -> list[Notice]:
-    if not request.audit:
-        return []
-    return [Notice("audit_skipped", "The full model answered, so there is nothing to audit it against.")]

@@ -1,17 +1,32 @@
-"""A long run of the full model, as a worker does it."""
+"""A long run, as a worker does it."""
+
+from sqlalchemy import Connection
 
 import core
+from app.audits.recorder import store_fallback
+from app.audits.schemas import AuditOrder
+from app.jobs.queue import Priority
 from app.jobs.running import Running
 from app.routing import dumps
-from app.simulations.schemas import SimulationOrder, answer_body
+from app.simulations.schemas import AuditLink, SimulationOrder, answer_body
 
 
 def simulate(running: Running) -> None:
     order = SimulationOrder.model_validate_json(running.payload)
-    reference = order.model.model_dump(exclude_none=True) if order.model else None
-    source = order.scenario or running.model(**reference or {})
-    answer = core.simulate(
-        source, order.request, limits=running.queue.settings.limits, progress=running.report
-    )
-    result = dumps(answer_body(answer, reference, order.warnings))
-    running.succeed(lambda _: result)
+    request, limits = order.request, running.queue.settings.limits
+    model = order.model.model_dump(exclude_none=True) if order.model else {}
+    source = order.scenario or running.model(**model)
+    answer = core.simulate(source, request, limits=limits, progress=running.report)
+    body = answer_body(answer, request, model or None, order.warnings)
+
+    def store(connection: Connection) -> bytes:
+        if answer.method != "fom" and request.audit:
+            audit = AuditOrder.of(**model, request=request)
+            body["audit"] = AuditLink.to(
+                running.queue.add(connection, "audit", Priority.AUDIT, audit, audit.name)
+            )
+        elif answer.method == "fom" and request.method == "auto" and "version" in model:
+            store_fallback(connection, **model, query=request)
+        return dumps(body)
+
+    running.succeed(store)
