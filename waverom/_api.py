@@ -50,6 +50,11 @@ class Api:
     def close(self) -> None:
         self._http.close()
 
+    def __del__(self) -> None:
+        """Scripts and notebooks seldom close a client."""
+        if hasattr(self, "_http"):
+            self.close()
+
     def get(self, path: str) -> Json:
         return self._send("GET", path)[1]
 

@@ -127,7 +127,7 @@ def sweep(
     if plot:
         from app.cli import plots
 
-        plots.sweep(plot, axes, crests, solver.name)
+        plots.sweep(plot, axes, crests, f"{solver.name}: the highest crest in {len(cases)} cases")
     if any("error" in result for result in results):
         raise typer.Exit(1)
 
@@ -182,6 +182,8 @@ def _print_answer(answer: dict[str, Any]) -> None:
         f"h0 = {setup['h0']:g} m, a0 = {setup['a0']:g} m, {setup['nodes']} nodes. "
         f"At t = {answer['t'][-1]:g} s the surface lies between {min(last):.4g} and {max(last):.4g} m."
     )
+    if chosen := [f"{name} = {setup[name]:.4g}" for name in setup["chosen"] if name in setup]:
+        say(f"Chosen for this run: {', '.join(chosen)}")
     if statistics := answer.get("gauges", {}).get("statistics"):
         names = {"crest": "m", "crest_time": "s", "trough": "m", "wave_height": "m", "mean_level": "m"}
         headings = ["gauge (m)", *(f"{name.replace('_', ' ')} ({unit})" for name, unit in names.items())]

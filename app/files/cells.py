@@ -4,9 +4,13 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import UTC, datetime
 
+import numpy as np
+
 from app.files.schemas import FileError, Mark, Need, Reading
+from core.spec import Array
 
 
 def _number(mark: str, group: str) -> re.Pattern[str]:
@@ -21,6 +25,7 @@ _TO_PYTHON = {
     "point": str.maketrans("dDqQE", "eeeee", ",' "),
     "comma": str.maketrans("dDqQE,", "eeeee.", ".' "),
 }
+_PLAIN = re.compile(r"[0-9.eE+-]*")
 _BARE_EXPONENT = re.compile(r"(?<=[0-9])(?=[+-])")
 _CLOCK = re.compile(r"(?:([0-9]{1,4}):)?([0-9]{1,2}):([0-9]{2}(?:[.,][0-9]+)?)")
 _DATE = re.compile(r"[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{1,4}(?:[ T].{4,30})?")
@@ -38,6 +43,15 @@ def number(cell: str, mark: Mark) -> float:
     except ValueError:
         value = float(_BARE_EXPONENT.sub("e", text))
     return value if math.isfinite(value) else math.nan
+
+
+def column_of_numbers(cells: list[str], mark: Mark) -> Array:
+    """`number` for each cell; several times quicker where all are plain."""
+    if mark == "point" and _PLAIN.fullmatch("".join(cells)):
+        with suppress(ValueError):
+            values = np.array(list(map(float, cells)))
+            return np.where(np.isfinite(values), values, np.nan)
+    return np.array([number(cell, mark) for cell in cells])
 
 
 def is_number(cell: str) -> bool:

@@ -42,14 +42,14 @@ _ALSO_WORDS = ("in", "h")
 # Units that the reader does not convert. A heading with one is asked about, not taken as metres.
 _OTHER_UNITS = set(_words("dm µm yd yards nm nmi miles deg volt volts pa kpa dbar"))
 
-# The first role that has a word of the heading wins: "surface elevation" is a surface, "bed level" is not.
+# The first role that has a word of the heading wins: "depth below surface" is a depth.
 _ROLES: dict[Role, str] = {
-    "time": "t time times timestamp datetime date zeit temps tiempo tempo tijd tid время 時間 时间 時刻",
-    "surface": "eta η zeta surface wse ssh wasserspiegel auslenkung 水位",
     "depth": "depth depths tiefe wassertiefe profondeur profundidad profundidade profondita diepte "
     "waterdiepte dybde djup глубина 水深 深度",
+    "time": "t time times timestamp datetime date zeit temps tiempo tempo tijd tid время 時間 时间 時刻",
+    "surface": "eta η zeta surface wse ssh wasserspiegel auslenkung 水位",
     "height": "height heights hohe hoehe sohlhohe hauteur altura altezza hoogte высота",
-    "elevation": "z zb elevation elev level altitude cota cote quota отметка 標高 高程",
+    "elevation": "z zb elevation elev level bed bottom altitude cota cote quota отметка 標高 高程",
     "x": "x distance dist chainage station position pos offset easting abstand entfernung distancia distanza "
     "afstand расстояние 距離 距离",
     "across": "y northing lat latitude lon longitude",
@@ -64,6 +64,8 @@ def role(heading: str) -> Role | None:
     words = set(_words(_BRACKETS.sub(" ", _POSITION.sub(" ", heading))))
     if words & {"x", "distance", "chainage"}:
         return "x"
+    if words >= {"water", "level"} and not words & {"below", "bed", "bottom", "depth"}:
+        return "surface"
     return next((role for role, known in _VOCABULARY.items() if words & known), None)
 
 

@@ -5,7 +5,7 @@ from collections import Counter
 
 from app.files import labels
 from app.files.cells import is_value, shown
-from app.files.rows import Row, listed
+from app.files.rows import Row, listed, sample
 from app.files.schemas import FileError, Reading
 
 _MISSING = re.compile(r"[+-]?(nan|na|n/a|null|none|inf|infinity|missing|error|#.*|\*+|-+|\?)", re.IGNORECASE)
@@ -29,10 +29,7 @@ def take_off_units(rows: list[Row]) -> dict[int, str]:
 
 def numeric_columns(rows: list[Row]) -> list[int]:
     """The widest set of columns that commonly hold numbers: a gauge that often fails is still a gauge."""
-    shapes = Counter(
-        tuple(at for at, cell in enumerate(row.cells) if is_value(cell))
-        for row in rows[:: len(rows) // 1000 + 1]
-    )
+    shapes = Counter(tuple(at for at, cell in enumerate(row.cells) if is_value(cell)) for row in sample(rows))
     del shapes[()]
     if not shapes:
         found = f"; line {rows[-1].line} is {shown(rows[-1].text)}" if rows else ""
@@ -94,13 +91,13 @@ def _is_damaged(row: Row, columns: list[int], spaced: bool, within_table: bool) 
 
 
 def headings(
-    above: list[Row], sample: Row, columns: list[int], separator: str | None
+    above: list[Row], typical: Row, columns: list[int], separator: str | None
 ) -> tuple[dict[int, str], list[str]]:
     """The last rows above the table, joined as far as they line up with its columns; and the other rows."""
     joined: dict[int, str] = {}
     used: set[int] = set()
     for row in reversed([row for row in above if re.search(r"\w", row.text)][-3:]):
-        cells = _heading_cells(row, len(sample.cells), columns, separator)
+        cells = _heading_cells(row, len(typical.cells), columns, separator)
         if cells is None:
             if used or not row.comment:
                 break

@@ -13,13 +13,14 @@ from charset_normalizer import from_bytes
 from app.files.cells import is_number, is_value, shown
 from app.files.labels import measure
 from app.files.schemas import FileError, FileOptions, Reading
-from core.spec import Array
+from core.spec import MAX_TABLE, Array
 
 MAX_BYTES = 16_000_000
 MAX_CELLS = 2_000_000
 MAX_LINES = 500_000
 TOO_LARGE = (
-    f"the limit is {MAX_BYTES // 10**6} MB, {MAX_LINES:,} lines and {MAX_CELLS:,} cells; "
+    f"the limit is {MAX_BYTES // 10**6} MB, {MAX_LINES:,} lines and {MAX_CELLS:,} cells "
+    f"({MAX_TABLE:,} to a line); "
     "thin the file out, or keep only the part that you need"
 )
 
@@ -64,6 +65,12 @@ def listed(lines: Sequence[int] | Array) -> str:
     return f"line{'s' * (len(lines) > 1)} {', '.join(map(str, lines[:5]))}{more}"
 
 
+def sample(rows: list[Row]) -> list[Row]:
+    """Rows from all over the file, with some 20,000 cells among them, or else twenty rows."""
+    cells = sum(len(row.cells) for row in rows)
+    return rows[:: min(cells // 20_000, len(rows) // 20) + 1]
+
+
 def tidy(text: str) -> str:
     """Plain digits, signs and spaces in place of typographic ones."""
     return (
@@ -80,10 +87,7 @@ def text_rows(data: bytes, options: FileOptions, reading: Reading) -> list[Row]:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise FileError("a NUL byte, which no text has; save the table as CSV, plain text or xlsx", line=line)
     text = re.sub("\r\r\n|\r\n|[\r\x85\u2028]", "\n", text)
-    if (
-        text.count("\n") > MAX_LINES
-        or len(text.replace(",", " ").replace(";", " ").split(None, 2 * MAX_CELLS)) > 2 * MAX_CELLS
-    ):
+    if text.count("\n") > MAX_LINES:
         raise FileError(TOO_LARGE)
     lines = []
     for line, content in enumerate(text.split("\n"), 1):
@@ -93,7 +97,8 @@ def text_rows(data: bytes, options: FileOptions, reading: Reading) -> list[Row]:
             lines.append((line, _REMARK.sub("", content), False))
     reading.separator = _separator([text for _, text, comment in lines if not comment], options, reading)
     separator = _SEPARATORS.get(reading.separator, "")
-    if separator.strip(" ") and text.count(separator) > MAX_CELLS:
+    gaps = len(text.split(None, 2 * MAX_CELLS)) if separator == " " else text.count(separator or "\n")
+    if gaps > 2 * MAX_CELLS:  # Before the cells take up memory; the table counts them exactly.
         raise FileError(TOO_LARGE)
     return [Row(line, text, _split(text, separator), comment) for line, text, comment in lines]
 
@@ -146,10 +151,10 @@ def _split(text: str, separator: str) -> list[str]:
 
 def _separator(lines: list[str], options: FileOptions, reading: Reading) -> str:
     """The separator under which the lines are most alike and most numeric; `none` for a single column."""
-    sample = [line[:2000] for line in lines[:: len(lines) // 200 + 1]]
-    scores = {name: _regularity(sample, separator) for name, separator in _SEPARATORS.items()}
+    some = [line[:2000] for line in lines[:: len(lines) // 200 + 1]]
+    scores = {name: _regularity(some, separator) for name, separator in _SEPARATORS.items()}
     best = max(scores, key=lambda name: scores[name])
-    lone = sum(is_number(line.strip(' \t",;')) for line in sample)
+    lone = sum(is_number(line.strip(' \t",;')) for line in some)
     if scores[best] == 0 or (lone > scores[best] and best != "comma") or lone > 2 * scores[best]:
         return "none"
     # Lines such as 3,5 are two whole numbers, or one with a decimal comma.
@@ -158,7 +163,7 @@ def _separator(lines: list[str], options: FileOptions, reading: Reading) -> str:
         return best
     if options.decimal:
         return "none" if options.decimal == "comma" else best
-    if any(len(_split(line, ",")) == 2 and not is_number(line.strip()) for line in sample[:5]):
+    if any(len(_split(line, ",")) == 2 and not is_number(line.strip()) for line in some[:5]):
         return best
     if len({pair[0] for pair in pairs}) < len(pairs):
         reading.assume("decimal", "comma", "the commas are taken as decimal marks in a single column")

@@ -7,11 +7,20 @@ from itertools import takewhile
 import numpy as np
 
 from app.files import labels, layout
-from app.files.cells import decimal_mark, elapsed, is_stamp, is_value, number, shown, unclear_time
-from app.files.rows import MAX_BYTES, TOO_LARGE, Row, listed, text_rows
+from app.files.cells import (
+    column_of_numbers,
+    decimal_mark,
+    elapsed,
+    is_stamp,
+    is_value,
+    number,
+    shown,
+    unclear_time,
+)
+from app.files.rows import MAX_BYTES, MAX_CELLS, TOO_LARGE, Row, listed, sample, text_rows
 from app.files.schemas import FileError, FileOptions, Need, Reading
 from app.files.workbook import workbook_rows
-from core.spec import Array
+from core.spec import MAX_TABLE, Array
 
 _FILL_VALUES = [
     99,
@@ -101,7 +110,7 @@ class Table:
     def transposed(self, rows: list[Row]) -> "Table":
         """The table whose columns are these rows. A word before a row's numbers is its heading."""
         first = self.columns[0]
-        width = max(len(row.cells) for row in rows)
+        width = max(self.columns[-1] + 1, *(len(row.cells) for row in rows))
         padded = [row.cells + [""] * (width - len(row.cells)) for row in rows]
         turned = [Row(rows[-1].line, "", [cells[at] for cells in padded]) for at in range(first, width)]
         headings = {i: " ".join(row.cells[:first]) for i, row in enumerate(rows)}
@@ -112,7 +121,7 @@ class Table:
         cells = self.cells(column)
         if self.is_clock(column):
             return np.array(elapsed(cells))
-        values = np.array([number(cell, self.reading.decimal) for cell in cells])
+        values = column_of_numbers(cells, self.reading.decimal)
         size = np.abs(values)
         # A fill value, or a stray 1,250 among 1.250s, is known by being far above all the rest.
         group = "," if self.reading.decimal == "point" else "."
@@ -160,6 +169,9 @@ def read_table(data: bytes, options: FileOptions) -> Table:
     is_archive = data.startswith(b"PK\x03\x04")
     rows = workbook_rows(data, options.sheet, reading) if is_archive else text_rows(data, options, reading)
     body = [row for row in rows if not row.comment]
+    widths = [len(row.cells) for row in body]
+    if sum(widths) > MAX_CELLS or max(widths, default=0) > MAX_TABLE + 1:
+        raise FileError(TOO_LARGE)
     units = layout.take_off_units(body)
     columns = layout.numeric_columns(body)
     block = layout.data_block(body, columns, reading)
@@ -173,8 +185,8 @@ def read_table(data: bytes, options: FileOptions) -> Table:
     if comments := [row.line for row in rows[len(above) :] if row.comment]:
         reading.notes.append(f"skipped the comments on {listed(comments)}")
     _check_rows(table, above, options)
-    sample = table.rows[:: len(table.rows) // 5000 + 1]
-    reading.decimal = options.decimal or decimal_mark((cell for row in sample for cell in row.cells), reading)
+    cells = (cell for row in sample(table.rows) for cell in row.cells)
+    reading.decimal = options.decimal or decimal_mark(cells, reading)
     reading.first_line, reading.last_line = block[0].line, block[-1].line
     return table
 
