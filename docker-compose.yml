@@ -1,7 +1,7 @@
 # PostgreSQL, a migration step, the API and workers. Secrets come from the environment or .env: see docs/install.md.
 name: waverom
 
-x-database: &database
+x-settings: &settings
   WAVEROM_DATABASE_URL: postgresql+psycopg://waverom@database:5432/waverom
   # Apart from the URL, so that it needs no escaping.
   PGPASSWORD: ${POSTGRES_PASSWORD:?set it in .env}
@@ -11,7 +11,7 @@ x-waverom: &waverom
   init: true
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
-  environment: *database
+  environment: *settings
   restart: unless-stopped
   stop_grace_period: 30s
   depends_on:
@@ -48,7 +48,7 @@ services:
     <<: *waverom
     command: [waverom, serve, --host, 0.0.0.0, --port, "8000", --no-worker, --presets, "${WAVEROM_PRESETS:-all}"]
     environment:
-      <<: *database
+      <<: *settings
       WAVEROM_ADMIN_TOKEN: ${WAVEROM_ADMIN_TOKEN:?set it in .env}
       WAVEROM_API_KEYS: ${WAVEROM_API_KEYS:-}
     ports:
