@@ -28,7 +28,7 @@ from models_store.errors import NotFound, Unreadable
 router = APIRouter(prefix="/v1/admin/models", tags=["admin"], route_class=JsonRoute)
 VersionInPath = Annotated[int, Path(ge=1, le=10**9 - 1, examples=[1])]
 AliasInPath = Annotated[str, Path(examples=["stable"])]
-_FILE = {"application/zip": {"schema": {"type": "string", "format": "binary"}}}
+_FILE = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
 
 _TRAININGS = examples(
     your_own_flume={
@@ -126,7 +126,9 @@ def export_version(request: Request, name: ModelName, version: VersionInPath) ->
     """A version as one file."""
     found, content = transfer.export_file(service_of(request).catalog, f"{name}@{version}")
     disposition = f'attachment; filename="{transfer.file_name(found)}"'
-    return Response(content, media_type="application/zip", headers={"Content-Disposition": disposition})
+    return Response(
+        content, media_type="application/octet-stream", headers={"Content-Disposition": disposition}
+    )
 
 
 @router.post(
