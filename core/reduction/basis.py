@@ -15,8 +15,8 @@ from core.reduction.stepping import LEAST_STEPS
 from core.spec import Array
 from core.waves import Samples
 
-GROWTH = 1.15
-"""Each size of a basis has this many times the modes and the steps of the one below."""
+GROWTH = 1.12
+"""Each size of a basis has at least this many times the modes and the steps of the one below."""
 
 
 class StepRule(NamedTuple):
@@ -64,6 +64,8 @@ class Basis:
     """[fields, modes, nodes], float32"""
     scales: Array
     """[fields]: an unknown is its scale times its modes times their coefficients, which are all in metres."""
+    leakage: Array
+    """[modes]: the rate (1/s) at which each mode is damped when it is the last of a size."""
     sizes: Array
     """The ladder, rising."""
     counts: Array
@@ -95,6 +97,7 @@ class Basis:
         (count, size, nodes), terms, counts = self.modes.shape, self.h0_nodes.size, self.counts
         expected = {
             "scales": (count,),
+            "leakage": (size,),
             "counts": self.sizes.shape,
             "points": (counts.sum(),),
             "interpolants": (np.sum(counts**2),),
@@ -143,7 +146,11 @@ class Basis:
     def matrices(self, projected: Projected, size: int, equation: Equation) -> tuple[Array, Array]:
         """L and G of one size, from the projection of that size or of a larger one."""
         held = self.modes[0, :size, equation.held_nodes].astype(float)
-        return solve_for_rates(projected, size, held, equation.maker_frequency)
+        linear, lift = solve_for_rates(projected, size, held, equation.maker_frequency)
+        last_fifth = np.clip(5 * (np.arange(size) + 1) / size - 4, 0, 1)
+        diagonal = np.arange(len(self.modes) * size)
+        linear[diagonal, diagonal] -= np.tile(self.leakage[:size] * last_fifth**2, len(self.modes))
+        return linear, lift
 
     def level(self, size: int, equation: Equation) -> Level:
         """Tabulate one size. `equation` is any case of the scenario that the basis was trained on."""
@@ -160,7 +167,7 @@ class Basis:
 
 def smaller_size(size: int) -> int:
     """The odd size one step down, so that Fourier modes stay in their pairs."""
-    return max(min(2 * round((size / GROWTH - 1) / 2) + 1, size - 1 - size % 2), 0)
+    return max(2 * math.floor((size / GROWTH - 1) / 2) + 1, 0)
 
 
 class Tuning(NamedTuple):

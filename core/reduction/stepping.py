@@ -16,6 +16,7 @@ from core.spec import Array
 
 LEAST_STEPS = 3
 """Dense output reads four states."""
+_SINGLE_PRECISION_STEPS = 400
 
 
 class System(NamedTuple):
@@ -62,43 +63,58 @@ def _row_sum_norm(a: Array) -> float:
 
 
 @kernel
-def exponential(linear: Array, dt: float, full_dt: float) -> Array:
-    """exp((L - full_dt^2 L^3 / 6) dt), padded like L: Taylor's series to degree 12, scaled and squared.
+def exponential(a1: Array, lag: float) -> Array:
+    """exp(A - lag A^3) for A [n, n], in A's precision: Taylor's series to degree 12, scaled and squared.
 
-    The cubic term is the phase error of SSPRK(2,2) at the full model's step. It costs nothing here, and
-    without it no basis comes closer to the full model than that error, up to 1e-2 for short waves.
-
-    It works in double precision, since every step repeats its error. SciPy's `expm` aims at 1e-16, and
-    takes several times as long.
+    SciPy's `expm` aims at 1e-16, and takes several times as long.
     """
-    n = linear.shape[0]
-    a1 = np.empty((n, n))
-    for i in range(n):
-        for j in range(n):
-            a1[i, j] = dt * linear[i, j]
+    n = a1.shape[0]
     a2 = a1 @ a1
     a3, a4 = a2 @ a1, a2 @ a2
     radius = _row_sum_norm(a4) ** 0.25
-    squarings = min(int(np.ceil(np.log2(radius / 1.4))), 60) if radius > 1.4 else 0
-    c = np.ones(13)
+    squarings = min(int(np.ceil(np.log2(radius / 1.6))), 60) if radius > 1.6 else 0
+    c = np.ones(13, a1.dtype)
     for k in range(1, 13):
-        cubic = (full_dt / dt) ** 2 / 2 * c[k - 3] if k >= 3 else 0.0
-        c[k] = (c[k - 1] - cubic) * 0.5**squarings / k
+        c[k] = (c[k - 1] - (3 * lag * c[k - 3] if k >= 3 else 0.0)) * 0.5**squarings / k
     total = c[12] * a4
     for k in (8, 4, 0):
         if k < 8:
             total = total @ a4
+        c1, c2, c3 = c[k + 1], c[k + 2], c[k + 3]
         for i in range(n):
             for j in range(n):
-                total[i, j] += c[k + 1] * a1[i, j] + c[k + 2] * a2[i, j] + c[k + 3] * a3[i, j]
+                total[i, j] += c1 * a1[i, j] + c2 * a2[i, j] + c3 * a3[i, j]
             total[i, i] += c[k]
     for _ in range(squarings):
         total = total @ total
-    result = aligned_zeros(n, linear.shape[1])
-    for i in range(n):
-        for j in range(n):
-            result[i, j] = total[i, j] if abs(total[i, j]) > 1e-15 else 0.0  # No subnormal products.
+    return total
+
+
+@kernel
+def _propagator(system: System, dt: float, steps: int) -> Array:
+    """The linear part's exact flow over half a step, packed.
+
+    It is that of L - full_dt^2 L^3 / 6, where the cubic term is the phase error of SSPRK(2,2) at the full
+    model's step. That costs nothing here, and without it no basis comes closer to the full model than this
+    error, which is up to 1e-2 for short waves.
+    """
+    size, width = system.linear.shape
+    half_step, lag = system.linear[:, :size] * np.float64(dt / 2), (2 * system.full_dt / dt) ** 2 / 6
+    result = aligned_zeros(size, width)
+    # Every step repeats the propagator's round-off, and a stiff one's series overflows in single precision.
+    if steps <= _SINGLE_PRECISION_STEPS and _row_sum_norm(half_step) < 100:
+        _flushed(exponential(half_step.astype(np.float32), lag), result)
+    else:
+        _flushed(exponential(half_step, lag), result)
     return result
+
+
+@kernel
+def _flushed(matrix: Array, out: Array) -> None:
+    """Copy, without the entries whose products would be subnormal."""
+    for i in range(matrix.shape[0]):
+        for j in range(matrix.shape[1]):
+            out[i, j] = matrix[i, j] if abs(matrix[i, j]) > 1e-15 else 0.0
 
 
 @kernel
@@ -121,7 +137,7 @@ def integrate(system: System, start: Array, dt: float, steps: int, bound: float)
     """
     size, width = system.linear.shape
     fields, padded_points = system.restriction.shape[0] // system.modes, system.restriction.shape[1]
-    propagator = exponential(system.linear, dt / 2, system.full_dt)
+    propagator = _propagator(system, dt, steps)
     work = aligned_zeros(10, max(width + LANES, padded((fields + 1) * padded_points)))
     z, k1, k2, k3, k4, a, b, c, d = (
         work[0],

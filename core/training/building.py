@@ -42,13 +42,18 @@ class Builder:
         self.equation = discretise(scenario)
         self.limit = min(MAX_MODES, (self.equation.grid.nodes - 3) * 2 // 3)
 
-    def suits_translations(self) -> bool:
-        """Whether the domain is periodic, and Fourier modes reach the target well within the limit."""
+    def fourier_size(self) -> int | None:
+        """The Fourier modes that the median run needs; None if they are not on offer, or too many."""
         expert = self.recipe.expert
         if not (self.equation.grid.periodic and expert.translations and expert.interpolation == "qr"):
-            return False
-        modes = translation_pod(self._blocks(0)(), self.limit)[0]
-        return self._size_for(self._worst_losses(modes), self.target) < 0.85 * self.limit
+            return None
+        size = self._median_size(translation_pod(self._blocks(0)(), self.limit)[0])
+        return size if size < 0.6 * self.limit or self.limit < MAX_MODES else None
+
+    def pod_is_far_smaller(self) -> bool:
+        """Whether plain POD needs under a third of the Fourier modes, as for a wave that stays in one part."""
+        third = (self.fourier_size() or 3 * self.limit) // 3
+        return third > 2 * _SMALLEST and self._median_size(pod(self._blocks(0), third)[0]) < third
 
     def build(self, translations: bool, starts: Array | None, tick: Callable[[], None]) -> Built:
         """`starts` [fields, count, nodes] are further snapshots. `tick` is called between the long steps."""
@@ -58,13 +63,13 @@ class Builder:
             tick()
             return translation_pod(blocks(), most) if translations else pod(blocks, most)
 
-        most = self.limit if translations else min(self.limit, max(expert.modes or 0, 160))
+        most = self.limit if translations else min(self.limit, expert.modes or 128 * len(names))
         while True:  # A sketch costs with its width, so start narrow.
             vectors, values = decompose(self._blocks(0, starts), most)
             size = self._largest_size(vectors, values)
-            if size < most or most == self.limit or expert.modes:
+            if size < most - 1 or vectors.shape[1] < most or most == self.limit or expert.modes:
                 break
-            most = min(self.limit, round(1.6 * most))
+            most = min(self.limit, 2 * most)
         spaces, spectra = [vectors], {names[0]: values}
         for field in range(1, len(names)):
             vectors, spectra[names[field]] = decompose(self._blocks(field, starts), size)
@@ -112,6 +117,7 @@ class Builder:
         basis = Basis(
             modes,
             scales,
+            self._leakage(size) if translations else np.zeros(size),
             np.array(sizes),
             np.array(counts),
             np.concatenate(points),
@@ -121,6 +127,13 @@ class Builder:
             *(np.array(part, np.float32) for part in zip(*tables, strict=True)),
         )
         return Built(basis, spectra)
+
+    def _leakage(self, size: int) -> Array:
+        """A slope squeezes the shortest waves until the full model's penalty takes them. A Fourier basis would
+        turn them back at its last mode and let them grow, so there it damps those that are too short to be real."""
+        shallowest, deepest = self.equation.depth_range
+        kh = np.pi * np.arange(size) / self.equation.grid.length * deepest
+        return 0.3 * math.sqrt(G / deepest) * kh**4 / (kh**4 + 4**4) * (shallowest < deepest)
 
     def _blocks(self, field: int, starts: Array | None = None) -> Callable[[], Iterable[Array]]:
         def blocks() -> Iterable[Array]:
@@ -134,9 +147,13 @@ class Builder:
         stride = math.ceil(sum(run.states[0].size for run in self.runs) / _GREEDY_VALUES)
         return np.concatenate([run.flux()[index % stride :: stride] for index, run in enumerate(self.runs)])
 
-    def _worst_losses(self, vectors: Array) -> Array:
+    def _losses(self, vectors: Array) -> Array:
+        """[runs, modes + 1]"""
         modes = np.ascontiguousarray(vectors.T, np.float32)
-        return np.max([Truth(run, modes).losses for run in self.runs], axis=0)
+        return np.array([Truth(run, modes).losses for run in self.runs])
+
+    def _median_size(self, vectors: Array) -> int:
+        return self._size_for(np.median(self._losses(vectors), axis=0), self.target)
 
     @staticmethod
     def _size_for(losses: Array, target: float) -> int:
@@ -147,12 +164,12 @@ class Builder:
         expert, rank = self.recipe.expert, vectors.shape[1]
         if expert.modes or expert.pod_tolerance:
             return min(expert.modes or max(modes_for(values, expert.pod_tolerance or 0), 2), rank)
-        losses = self._worst_losses(vectors)
+        losses = self._losses(vectors).max(axis=0)
         needed = self._size_for(losses, self.target)
         spare = min(
             self._size_for(losses, self.target / 30), round(1.4 * needed), 448 // len(self.equation.fields)
         )
-        return min(max(round(1.15 * needed), spare, 2 * _SMALLEST) | 1, rank)
+        return min(max(round(1.15 * needed), spare, 2 * _SMALLEST) | 1, rank - 1 + rank % 2)
 
 
 def points_for(size: int) -> int:

@@ -93,14 +93,13 @@ class _Training:
         def draw_others() -> list[Scenario]:
             return plan.family_validation(_FAMILY_VALIDATION) or draw_own()
 
-        everything = own + others
-        if Builder(self.recipe, plan.scenario, everything, self.recipe.tolerance / 10).suits_translations():
-            return [
-                _Group("periodic", everything, own_checks + other_checks, lambda: draw_own() + draw_others())
-            ]
+        everything, target = own + others, self.recipe.tolerance / 10
+        fourier = Builder(self.recipe, plan.scenario, everything, target).fourier_size()
+        if fourier and not (own and Builder(self.recipe, plan.scenario, own, target).pod_is_far_smaller()):
+            return [_Group("periodic", everything, own_checks + other_checks, lambda: draw_own() + draw_others())]
         groups = [_Group("own", own, own_checks, draw_own)] if own else []
         if others:
-            groups.append(_Group("broad", everything, other_checks or own_checks, draw_others))
+            groups.append(_Group("periodic" if fourier else "broad", everything, other_checks or own_checks, draw_others))
         return groups
 
     def solve(self, cases: list[Scenario], until: float) -> list[Run]:
@@ -131,16 +130,20 @@ class _Training:
 
     def refine(self, group: _Group) -> Fitted:
         """Add the cases that miss the tolerance, and more modes, for as long as that helps."""
-        tolerance, reached, best = self.recipe.tolerance, math.inf, None
+        tolerance, reached = self.recipe.tolerance, math.inf
+        # A run's error is about twice its projection's on Fourier modes, and five times on others.
+        target = tolerance / (5 if group.name == "periodic" else 10)
+        best = None
         for attempt in range(_ROUNDS):
-            fitted = self.fit(group, tolerance / 10 / 3**attempt)
+            fitted = self.fit(group, target / 3**attempt)
             # Extra cases are trained on as well as may be, but lie anywhere and cannot fail the ranges.
             binding = [each for each in fitted.outcomes if each.run.equation.scenario not in self.plan.extra]
             worst = max(binding, key=lambda each: each.excess)
-            if worst.excess <= tolerance:
-                return fitted
-            if all(each.error <= tolerance for each in binding) and worst.estimate <= 2 * tolerance:
-                best = fitted  # Sound, though `auto` will leave its hardest corner to the full model.
+            unsure = [each.run for each in binding if each.estimate > tolerance]
+            if all(each.error <= tolerance for each in binding) and len(unsure) <= len(binding) / 4:
+                best = fitted  # Sound, though `auto` leaves the unsure cases to the full model.
+                if not set(unsure) & set(group.validation):
+                    break  # They are the hardest corners, and are trained on already.
             if worst.excess > 0.8 * reached or attempt == _ROUNDS - 1:
                 break
             reached = worst.excess
@@ -177,7 +180,7 @@ class _Training:
         trials = []
         for run in dict.fromkeys(group.validation + group.training):
             self.say()
-            trials.append(tuning.try_all_sizes(tabulated, step, run, projection))
+            trials.append(tuning.try_sizes(tabulated, step, run, projection, 0 if run in group.validation else recipe.tolerance / 20))
         own = [trial for trial in trials if trial.run.equation.scenario.initial_wave == scenario.initial_wave]
         part = Part(
             tabulated, tuning.calibrate(step, trials, own if group.name != "broad" and own else trials)

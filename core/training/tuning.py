@@ -22,7 +22,7 @@ _MEANINGFUL = (2 * ROUND_OFF, 0.2)
 
 @dataclass(frozen=True)
 class Trial:
-    """EIMROM on one run at every size but the smallest. Where it blew up the evidence is None."""
+    """EIMROM on one run at each size from the second up. Where it blew up the evidence is None."""
 
     run: Run
     errors: list[float]
@@ -78,12 +78,15 @@ def _step_constant(tabulated: Tabulated, run: Run, tolerance: float, projection:
     return run.equation.scenario.t_end / steps * size
 
 
-def try_all_sizes(tabulated: Tabulated, step: StepRule, run: Run, projection: Projection) -> Trial:
+def try_sizes(tabulated: Tabulated, step: StepRule, run: Run, projection: Projection, enough: float) -> Trial:
+    """Climb the ladder to its top, or until two sizes are within `enough` of each other."""
     solver = Solver(run.equation, tabulated, Tuning(step), projection)
     truth, errors, evidence = Truth(run, tabulated.basis.modes[0]), [], []
     for size in tabulated.basis.ladder[1:]:
         evidence.append(solver.evidence("eimrom", size))
         errors.append(truth.error(solver.run("eimrom", size).eta) if evidence[-1] else math.inf)
+        if evidence[-1] and max(evidence[-1][:3]) < enough:
+            break
     return Trial(run, errors, evidence)
 
 
@@ -111,7 +114,9 @@ def calibrate(step: StepRule, trials: Sequence[Trial], typical: Sequence[Trial])
     tuning = tuning._replace(gain=float(np.clip(np.quantile(gains, 0.95), 1, 5)) if gains else 2.0)
 
     design = np.array([features(trial.run.equation) for trial in typical])
-    logs = np.log(np.minimum([trial.estimates(tuning) for trial in typical], 1))
+    sizes = max(len(trial.errors) for trial in trials)
+    estimates = [np.pad(trial.estimates(tuning), (0, sizes - len(trial.errors)), "edge") for trial in typical]
+    logs = np.log(np.minimum(estimates, 1))
     centre = np.append(0, design[:, 1:].mean(axis=0))
     # A little ridge keeps the slopes at zero along a range of no width.
     centred = design - centre
