@@ -38,7 +38,7 @@ def run(
     stops = np.unique(np.concatenate([[0, equation.steps], *(r.stops for r in recorders)])).astype(int)
 
     step, previous = 0, stepper.state.copy()
-    for stop in stops.tolist():
+    for stop in map(int, stops):
         while step < stop:
             count = min(stop - step, chunk)
             trace = np.empty((count + 1, len(equation.fields), taps.size))
@@ -68,6 +68,9 @@ def blow_up(equation: Equation, eta: Array, t: float) -> BlowUp:
     what, remedy = ("unstable", "lower cfl or a0, or add nodes")
     if not unstable:
         what, remedy = ("dry", "lower a0 or raise h0; if the wave is small, lower cfl or add nodes")
+    if (slope := equation.steepest_bed()[0]) > equation.max_slope:
+        other = "" if "q" in equation.fields else ", or use boussinesq"
+        remedy = f"flatten the bed's slope of {slope:.2g} to {equation.max_slope:.2g}{other}; else {remedy}"
     return BlowUp(f"The run went {what} at t = {t:.6g} s, x = {x:.6g} m: {remedy}.", t, x)
 
 

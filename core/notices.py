@@ -17,20 +17,26 @@ NODES_PER_WAVELENGTH = 20
 
 
 def physical(equation: Equation, times: Array, survey: Array) -> list[Notice]:
-    """Judge the waves from eta [times, probes] at `Grid.probes`."""
-    grid, maker, notices = equation.grid, equation.scenario.wave_maker, []
-    count = survey.shape[1] // 2
+    """Judge the bed, and the waves from eta [times, probes] at `Grid.probes`."""
+    grid, scenario, notices = equation.grid, equation.scenario, _bed(equation)
+    maker, wave, count = scenario.wave_maker, scenario.initial_wave, survey.shape[1] // 2
     x = grid.x[grid.probes.left[:count]]
-    eta, depth = survey[:, :count], equation.scenario.still_depth(x)
+    eta, depth = survey[:, :count], equation.still_depth(x)
+    # A hump narrower than the probes' spacing may slip between them, so it is also judged as it was given.
+    centre = wave.centre if isinstance(wave, Gaussian | Sech | Solitary) and scenario.a0 else None
+    depth_at_centre = 0.0 if centre is None else equation.depth_at(centre)
 
     ratios = np.abs(eta).max(axis=0) / depth
-    if ratios[probe := ratios.argmax()] > BREAKING:
-        t = times[np.abs(eta[:, probe]).argmax()]
+    ratio, where = ratios[probe := ratios.argmax()], x[probe]
+    t = times[np.abs(eta[:, probe]).argmax()]
+    if centre is not None and abs(scenario.a0) > ratio * depth_at_centre:
+        ratio, where, t = abs(scenario.a0) / depth_at_centre, centre, 0.0
+    if ratio > BREAKING:
         notices.append(
             Notice(
                 "near_breaking",
-                f"The wave reaches {ratios[probe]:.2f} of the still depth near x = {x[probe]:.4g} m at "
-                f"t = {t:.4g} s. The equations have no breaking, and lose accuracy above {BREAKING:g}.",
+                f"The wave reaches {ratio:.2f} of the still depth near x = {where:.4g} m at t = {t:.4g} s. "
+                f"The equations have no breaking, and lose accuracy above {BREAKING:g}.",
             )
         )
 
@@ -39,7 +45,7 @@ def physical(equation: Equation, times: Array, survey: Array) -> list[Notice]:
     variance = max(float(np.einsum("tp,tp->", eta, eta)), 1e-300)
     k, kh = math.sqrt(slopes.sum() / variance), math.sqrt(slopes @ depth**2 / variance)
     if equation.amplitude:
-        k = max(k, equation.start_wavenumber)  # A start narrower than the probes' spacing may slip between.
+        k, kh = max(k, equation.start_wavenumber), max(kh, equation.start_wavenumber * depth_at_centre)
     if maker:
         k = max(k, equation.maker_wavenumber(equation.depth_range[0]))
         kh = max(kh, equation.maker_wavenumber(equation.depth_range[1]) * equation.depth_range[1])
@@ -62,6 +68,31 @@ def physical(equation: Equation, times: Array, survey: Array) -> list[Notice]:
     return notices
 
 
+def _bed(equation: Equation) -> list[Notice]:
+    scenario, notices = equation.scenario, []
+    kind, (least, greatest) = scenario.equation.kind, equation.depth_range
+    if (
+        greatest - least > equation.max_slope * least
+        and (steepest := equation.steepest_bed())[0] > equation.max_slope
+    ):
+        notices.append(
+            Notice(
+                "steep_bed",
+                f"The bed has a slope of {steepest[0]:.2g} near x = {steepest[1]:.4g} m, and {kind} holds to "
+                f"{equation.max_slope:.2g}. The waves over and behind it are not to be trusted.",
+            )
+        )
+    if max(scenario.h0 - least, greatest - scenario.h0) > equation.max_relief * scenario.h0:
+        notices.append(
+            Notice(
+                "depth_far_from_h0",
+                f"The depth runs from {least:.3g} to {greatest:.3g} m, but {kind} takes its nonlinearity and "
+                f"dispersion from h0 = {scenario.h0:g} m. Measure the bed from a typical depth, or use boussinesq.",
+            )
+        )
+    return notices
+
+
 def layout(equation: Equation, output: Output) -> list[Notice]:
     """Judge where the start and the gauges lie."""
     scenario, grid, notices = equation.scenario, equation.grid, []
@@ -74,6 +105,8 @@ def layout(equation: Equation, output: Output) -> list[Notice]:
     places = [f"the gauge at {x:g} m" for x in output.gauges if in_layer(x)][:5]
     if isinstance(wave, Gaussian | Sech | Solitary) and in_layer(wave.centre):
         places.append("the initial wave")
+    if isinstance(wave, Bore) and left:
+        places.append("the level behind the bore")
     if places:
         notices.append(
             Notice(
@@ -82,7 +115,16 @@ def layout(equation: Equation, output: Output) -> list[Notice]:
                 f"{', '.join(places)}. Narrow the layer, or lengthen the domain.",
             )
         )
-    if grid.periodic and isinstance(wave, Cosine | Bore | Samples):
+    if grid.periodic and isinstance(wave, Gaussian | Sech | Solitary):
+        if equation.start_wavenumber * grid.length < 3:
+            notices.append(
+                Notice(
+                    "start_not_periodic",
+                    "The start is so wide that its tails overlap where the periodic ends join, which raises it "
+                    f"above a0. Make the domain longer than {3 / equation.start_wavenumber:.3g} m.",
+                )
+            )
+    elif grid.periodic and isinstance(wave, Cosine | Bore | Samples):
         ends = np.array(scenario.domain)
         if isinstance(wave, Samples):
             joined = wave.x[-1] - wave.x[0] < grid.length - 2 * grid.dx

@@ -9,6 +9,7 @@ from core.equations import Equation, discretise
 from core.errors import InputError
 from core.limits import DEFAULT_LIMITS, Limits
 from core.scenario import Absorbing, Scenario
+from core.spec import G
 from core.waves import Bore, Gaussian, Samples, Sech, Solitary, Still
 
 HIGHEST_SOLITARY = 0.78
@@ -17,7 +18,10 @@ _MAKER_REACH = 2.5
 """In widths: the source has fallen to 0.2 % there."""
 _NODES_PER_WAVELENGTH = 100
 _LEAST_NODES = 400
-_MOST_NODES_FOR_DEPTH = 6000
+_MOST_NODES_FOR_DETAIL = 6000
+"""Only the wave's length can call for more."""
+_PHASE_ERROR = 0.015
+"""In radians, at the end of the wave's journey."""
 
 
 def prepare(scenario: Scenario, limits: Limits = DEFAULT_LIMITS) -> Equation:
@@ -82,9 +86,19 @@ def _sound_nodes(equation: Equation) -> int:
     k = max(shoaled, equation.maker_wavenumber(shallowest))
     for_wave = _NODES_PER_WAVELENGTH * k * length / (2 * math.pi)
     if isinstance(scenario.initial_wave, Samples) and not scenario.wave_maker:
-        for_wave = min(for_wave, 4 * _MOST_NODES_FOR_DEPTH)  # Noise in a record must not set the grid.
-    for_depth = min(equation.nodes_per_depth * length / shallowest, _MOST_NODES_FOR_DEPTH)
-    return 100 * math.ceil(max(for_wave, for_depth, _LEAST_NODES) / 100 - 1e-9)
+        for_wave = min(for_wave, 4 * _MOST_NODES_FOR_DETAIL)  # Noise in a record must not set the grid.
+    journey = math.sqrt(G * equation.depth_range[1]) * scenario.t_end
+    if any(layer_widths(scenario)):
+        journey = min(journey, length)
+    maker = scenario.wave_maker
+    densities = [
+        equation.nodes_per_depth / shallowest,
+        k * math.sqrt(equation.phase_lag * k * journey / _PHASE_ERROR),
+        *(10 / width for width in layer_widths(scenario) if width),
+        3 / maker.width if maker and maker.width else 0.0,
+    ]
+    for_detail = min(max(densities) * length, _MOST_NODES_FOR_DETAIL)
+    return 100 * math.ceil(max(for_wave, for_detail, _LEAST_NODES) / 100 - 1e-9)
 
 
 def _check_flume(equation: Equation) -> None:
@@ -99,7 +113,7 @@ def _check_flume(equation: Equation) -> None:
             raise InputError(f"boundaries.{side}.layer", f"{kind} has no viscous layer; use damping")
     shallowest, deepest = equation.depth_range
     if shallowest <= 1e-6 * scenario.h0:
-        x = equation.bed_corners[np.argmin(scenario.still_depth(equation.bed_corners))]
+        x = equation.bed_corners[np.argmin(equation.still_depth(equation.bed_corners))]
         top = scenario.h0 - shallowest
         raise InputError(
             "h0",
@@ -107,7 +121,7 @@ def _check_flume(equation: Equation) -> None:
             f"equations have no dry land; raise h0 above {top:g} m, or end the domain before the shore",
         )
     if scenario.bed and scenario.boundaries.periodic:
-        left, right = scenario.still_depth(np.array([start, end]))
+        left, right = equation.still_depth(np.array([start, end]))
         if abs(left - right) > 1e-3 * deepest:
             raise InputError(
                 "bed",

@@ -90,6 +90,12 @@ class Readout:
                     "output.period",
                     f"this run resolves periods from {shortest:.3g} to {span:g} s; give one of those",
                 )
+        if output.statistics and self.period and (most := self.period / (4 * equation.dt)) < output.harmonics:
+            raise InputError(
+                "output.harmonics",
+                f"steps of {equation.dt:.3g} s resolve {math.floor(most)} harmonics of {self.period:g} s; ask for "
+                "fewer, or add nodes",
+            )
         sizes = {
             "output.frames": output.frames * (self._fields * (output.points or nodes)),
             "output.invariants": output.invariants * output.frames * len(equation.fields) * nodes,
@@ -110,7 +116,7 @@ class Readout:
         """The fields of an `Answer` that hold the waves, given one record for each sampling."""
         equation, frames = self.equation, records["frames"]
         parts: dict[str, Any] = {"x": self.x, "t": self.t, "eta": frames[0]}
-        parts["depth"] = equation.scenario.still_depth(self.x)
+        parts["depth"] = equation.still_depth(self.x)
         parts["q"] = frames[1] if self._fields > 1 else None
         if (series := records.get("gauges")) is not None:
             found = None

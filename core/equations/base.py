@@ -9,6 +9,7 @@ from typing import Any, ClassVar, Protocol
 import numpy as np
 from scipy import sparse
 
+from core.equations.stability import stable_step
 from core.grid import Grid, make_grid
 from core.jit import kernel
 from core.recipe import Projection
@@ -63,6 +64,12 @@ class Equation(ABC):
     """What a chosen grid gives, so that numerical dispersion stays far below the physical."""
     max_kh: ClassVar[float]
     """Beyond it, phase speeds are several per cent off linear wave theory."""
+    max_slope: ClassVar[float]
+    """The steepest bed that the equation describes."""
+    max_relief: ClassVar[float] = math.inf
+    """How far the depth may lie from h0, as a share of h0."""
+    phase_lag: ClassVar[float]
+    """The scheme's relative error in phase speed, in units of (k dx)^2."""
     reduced_flux: ClassVar[Any]
     """f, compiled by `pointwise_flux`."""
 
@@ -102,6 +109,10 @@ class Equation(ABC):
     def fastest_speed(self) -> float:
         """A bound on the characteristic speeds of the run, m/s."""
 
+    @abstractmethod
+    def spectrum(self) -> tuple[Array, Array]:
+        """Squared frequency (1/s^2) and damping (1/s) of the grid's waves in the `typical_depths`."""
+
     @property
     def held_nodes(self) -> list[int]:
         """Nodes at which eta keeps its starting level."""
@@ -125,24 +136,48 @@ class Equation(ABC):
     @cached_property
     def depth(self) -> Array:
         """Still depth at the nodes, m."""
-        return self.scenario.still_depth(self.grid.x)
+        return self.still_depth(self.grid.x)
+
+    @cached_property
+    def _bed(self) -> tuple[Array, Array]:
+        """Positions and still depths (m). A survey has many rows, so it is converted once."""
+        bed, h0 = self.scenario.bed, self.scenario.h0
+        return (np.array(bed.x), h0 - np.array(bed.height)) if bed else (np.zeros(1), np.array([h0]))
+
+    def still_depth(self, x: Array) -> Array:
+        """Still depth (m) at positions x (m)."""
+        return np.interp(x, *self._bed)
 
     @cached_property
     def depth_range(self) -> tuple[float, float]:
         """The least and the greatest still depth in the domain, m."""
         if self.scenario.bed is None:
             return self.scenario.h0, self.scenario.h0
-        depth = self.scenario.still_depth(self.bed_corners)
+        depth = self.still_depth(self.bed_corners)
         return float(depth.min()), float(depth.max())
 
     @cached_property
     def bed_corners(self) -> Array:
         """The positions (m) between which the bed is straight, the domain's ends included."""
-        (start, end), bed = self.scenario.domain, self.scenario.bed
-        return np.array([start, *(x for x in (bed.x if bed else ()) if start < x < end), end])
+        (start, end), x = self.scenario.domain, self._bed[0]
+        return np.concatenate([[start], x[(start < x) & (x < end)], [end]])
+
+    def steepest_bed(self) -> tuple[float, float]:
+        """The bed's greatest slope over a run of one depth, which waves feel, and where it is (m)."""
+        (start, end), corners = self.scenario.domain, self.bed_corners
+        depth = self.still_depth(corners)
+        beside = np.array([np.maximum(corners - depth, start), np.minimum(corners + depth, end)])
+        slopes = np.abs(self.still_depth(beside) / depth - 1).max(axis=0)
+        return float(slopes[corner := slopes.argmax()]), float(corners[corner])
+
+    @property
+    def typical_depths(self) -> Array | float:
+        """The depth (m) of a flat bed; else the least, the middle and the greatest, [3, 1]."""
+        least, greatest = self.depth_range
+        return least if least == greatest else np.array([[least], [(least + greatest) / 2], [greatest]])
 
     def depth_at(self, x: float) -> float:
-        return float(self.scenario.still_depth(np.array(x)))
+        return float(np.interp(x, *self._bed))
 
     @cached_property
     def amplitude(self) -> float:
@@ -218,28 +253,24 @@ class Equation(ABC):
         return 4 * (self.depth_range[1] + self.amplitude)
 
     def longest_step(self) -> float:
-        """The step (s) that the Courant number, the interior penalty and the layers allow."""
+        """The step (s) that the Courant number, the interior penalty, the layers and dispersion allow."""
         crossing = self.grid.dx / self.fastest_speed()
         ends = self.scenario.boundaries
         # With sigma dt <= 1 the damping is stable explicitly, where it costs nothing and is second order.
         layers = [e.width / 12 for e in (ends.left, ends.right) if isinstance(e, Absorbing) and e.width]
         courant = min(self.cfl, 1 / (self.penalty_gain * self.cip)) if self.cip else self.cfl
-        return crossing * min([courant, *(width / self.grid.dx for width in layers)])
+        courant = min([courant, *(width / self.grid.dx for width in layers)])
+        return min(courant * crossing, stable_step(*self.spectrum(), self.scenario.t_end))
 
     @cached_property
     def steps(self) -> int:
         """Of the full model. Every instant at which errors are measured falls on one."""
         intervals = INSTANTS - 1
-        return intervals * math.ceil(self.scenario.t_end / self.longest_step() / intervals - 1e-9)
+        return intervals * max(math.ceil(self.scenario.t_end / self.longest_step() / intervals - 1e-9), 1)
 
     @property
     def dt(self) -> float:
         return self.scenario.t_end / self.steps
-
-    def slope_integral(self, values: Array, weight: Array | float = 1.0) -> Array:
-        """The integral of weight * (d values / dx)^2, for values [times, nodes]."""
-        wrap = values[:, :1] if self.grid.periodic else values[:, -1:]
-        return (weight * np.diff(values, append=wrap) ** 2).sum(axis=1) / self.grid.dx
 
 
 @kernel

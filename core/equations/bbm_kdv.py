@@ -15,6 +15,7 @@ from scipy.sparse.linalg import splu
 
 from core import tridiagonal
 from core.equations.base import Equation, Operators, fill_ghosts, is_sound
+from core.equations.stability import FOURTH_DIFFERENCE, SECOND_DIFFERENCE, SINE
 from core.grid import band
 from core.jit import TINY, kernel, pointwise_flux
 from core.recipe import Projection
@@ -49,6 +50,9 @@ class BbmKdvEquation(Equation):
     penalty_gain = 16
     nodes_per_depth = 16
     max_kh = 1.2
+    max_slope = 1 / 40  # Short waves stall on a rising bed and grow, at a rate that goes with its slope.
+    max_relief = 1 / 3  # alpha and delta are those of the depth h0.
+    phase_lag = 1 / 6
     reduced_flux = _square
 
     def __init__(self, scenario: Scenario) -> None:
@@ -93,19 +97,15 @@ class BbmKdvEquation(Equation):
         # A long wave that splits into solitary waves may double in height.
         return math.sqrt(G * self.depth_range[1]) + 2 * self.delta * self.amplitude
 
-    def longest_step(self) -> float:
-        """Near KdV the third derivative sets the step. SSPRK(2,2) amplifies a frequency w at the rate
-        w^4 dt^3 / 8, which for every wavenumber must stay below the interior penalty's damping."""
-        scenario, dx = self.scenario, self.grid.dx
-        sine, squared = _SINE / dx, _SECOND_DIFFERENCE / dx**2
-        dt = super().longest_step()
-        for depth in set(self.depth_range):
-            c = math.sqrt(depth / scenario.h0)
-            dispersion = self.c0 * scenario.h0**2 * c**5 / 6 * squared / (1 + self.alpha * squared)
-            frequency = sine * (np.abs(self.c0 * c - dispersion) + 2 * self.delta * self.amplitude)
-            damping = self.cip * self.c0 * c / dx * _SECOND_DIFFERENCE**2 + 0.1 / scenario.t_end
-            dt = min(dt, 0.8 * float(np.max(frequency**4 / (8 * damping))) ** (-1 / 3))
-        return dt
+    def spectrum(self) -> tuple[Array, Array]:
+        """Near KdV the third derivative, and not the Courant number, sets the step."""
+        h0, dx = self.scenario.h0, self.grid.dx
+        c = (self.typical_depths / h0) ** 0.5
+        dispersion = (
+            self.c0 * h0**2 / 6 * c**5 * (SECOND_DIFFERENCE / (dx**2 + self.alpha * SECOND_DIFFERENCE))
+        )
+        frequency = SINE / dx * (np.abs(self.c0 * c - dispersion) + 2 * self.delta * self.amplitude)
+        return frequency * frequency, self.cip * self.c0 / dx * c * FOURTH_DIFFERENCE
 
     @cached_property
     def elliptic_rows(self) -> tuple[Array, Array, Array]:
@@ -145,12 +145,8 @@ class BbmKdvEquation(Equation):
         return moving * splu(self.elliptic.tocsc()).solve(moving * basis, trans="T")
 
     def energy(self, states: Array) -> Array:
-        eta = states[:, 0]
-        return G / 2 * (self.grid.dx * eta**2 @ self.grid.weights + self.alpha * self.slope_integral(eta))
-
-
-_SINE = np.sin(np.linspace(0, math.pi, 130)[1:-1])
-_SECOND_DIFFERENCE = 2 - 2 * np.cos(np.linspace(0, math.pi, 130)[1:-1])
+        """Potential and as much kinetic. On a flat bed it is the equation's exact invariant, for any p."""
+        return G * self.grid.dx * states[:, 0] ** 2 @ self.grid.weights
 
 
 class _Stepper:

@@ -18,6 +18,7 @@ from core.equations import boussinesq_waves as waves
 from core.equations.base import Equation, Operators
 from core.equations.boussinesq_stepper import BoussinesqStepper, Scheme
 from core.equations.boussinesq_waves import B1, B2
+from core.equations.stability import FOURTH_DIFFERENCE, SECOND_DIFFERENCE, SINE
 from core.grid import band
 from core.jit import pointwise_flux
 from core.recipe import Projection
@@ -26,6 +27,8 @@ from core.waves import Samples, Solitary, Still
 
 Rows = tuple[Array, Array, Array]
 """The lower, main and upper diagonals of a tridiagonal matrix, each [nodes]."""
+
+_MASS = 1 - SECOND_DIFFERENCE / 6
 
 
 @pointwise_flux
@@ -45,6 +48,8 @@ class BoussinesqEquation(Equation):
     penalty_gain = 48
     nodes_per_depth = 8
     max_kh = 3.0
+    max_slope = 1 / 3
+    phase_lag = 1 / 100
     reduced_flux = _momentum_flux
 
     def maker_wavenumber(self, depth: float) -> float:
@@ -56,6 +61,15 @@ class BoussinesqEquation(Equation):
     def fastest_speed(self) -> float:
         deepest = self.depth_range[1]
         return math.sqrt(G * (deepest + self.amplitude)) + self.amplitude * math.sqrt(G / deepest)
+
+    def spectrum(self) -> tuple[Array, Array]:
+        """On cells longer than the depth, dispersion no longer slows the grid's waves, and they set the step."""
+        depth, dx = self.typical_depths, self.grid.dx
+        kh2 = (depth / dx) ** 2 * SECOND_DIFFERENCE
+        q_mass = _MASS + B1 * kh2
+        squared = G / dx**2 * (depth + self.amplitude) * (SINE * SINE / _MASS) * (1 + B2 * kh2) / q_mass
+        penalty = self.cip / (2 * dx) * (G * depth) ** 0.5 * FOURTH_DIFFERENCE
+        return squared, penalty / _MASS + penalty / q_mass
 
     def start(self) -> Array:
         wave, state = self.scenario.initial_wave, np.zeros((2, self.grid.nodes))
@@ -69,6 +83,11 @@ class BoussinesqEquation(Equation):
             state[1] = sign * waves.solitary_speed(self.scenario.a0, self.depth_at(wave.centre)) * eta
         elif sign:
             state[1] = sign * self._one_way_discharge(eta)
+        if not self.grid.periodic:
+            # A wall stops the flow over the dispersive length. Within one cell it would raise a spike.
+            for end in (0, -1):
+                distance = np.abs(self.grid.x - self.grid.x[end]) / (math.sqrt(B1) * self.depth[end])
+                state[1] -= state[1, end] * np.exp(-np.minimum(distance, 40))
         state[1] *= self.open_nodes
         return state
 
@@ -206,6 +225,5 @@ class BoussinesqEquation(Equation):
         """That of shallow water, plus the dispersive terms that make it an invariant of small waves."""
         eta, q, depth = states[:, 0], states[:, 1], self.depth
         shallow = self.grid.dx * (G * eta**2 + q**2 / (depth + eta)) @ self.grid.weights
-        return (
-            shallow + self.slope_integral(eta, G * B2 * depth**2) + self.slope_integral(q, B1 * depth)
-        ) / 2
+        rises = np.diff(states, append=states[..., :1] if self.grid.periodic else states[..., -1:]) ** 2
+        return (shallow + (rises[:, 0] @ (G * B2 * depth**2) + rises[:, 1] @ (B1 * depth)) / self.grid.dx) / 2
