@@ -5,6 +5,8 @@ from waverom import Client
 
 ROOT = Path(__file__).parents[1]
 TUTORIAL = ROOT / "examples" / "tutorial.py"
+# On so few nodes, the full model needs a shorter step to keep its own error below the tolerance.
+COARSE = {"nodes": 400, "cfl": 0.12}
 
 
 def test_the_tutorial_is_short_and_is_what_its_page_shows():
@@ -15,7 +17,7 @@ def test_the_tutorial_is_short_and_is_what_its_page_shows():
 def test_the_tutorial_runs_on_a_coarse_grid(server, tmp_path, monkeypatch):
     train = Client.train
     monkeypatch.setattr(
-        Client, "train", lambda self, name, flume, **more: train(self, name, flume | {"nodes": 500}, **more)
+        Client, "train", lambda self, name, flume, **more: train(self, name, flume | COARSE, **more)
     )
     monkeypatch.setenv("WAVEROM_URL", server.url)
     monkeypatch.setenv("WAVEROM_ADMIN_TOKEN", server.admin_token)
