@@ -1,0 +1,105 @@
+"""The model pages and training, and what holds for every page."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.app.web.reading import enter, settled, share, tile
+
+MARKUP = "<img src=x onerror=alert(1)>"
+
+
+def drop(page, name, text):
+    transfer = page.evaluate_handle(
+        "([name, text]) => { const t = new DataTransfer(); t.items.add(new File([text], name)); return t; }",
+        [name, text],
+    )
+    page.locator(".drop").dispatch_event("drop", {"dataTransfer": transfer})
+
+
+def test_the_page_is_served_under_a_strict_policy_and_revalidated(bare_server):
+    page = bare_server.http.get("/")
+    policy = page.headers["content-security-policy"]
+    assert "default-src 'none'" in policy
+    assert not re.search(r"unsafe|\*|http|data:", policy)
+    script = bare_server.http.get("/static/main.js")
+    assert script.headers["content-type"].startswith("text/javascript")
+    unchanged = bare_server.http.get("/static/main.js", headers={"If-None-Match": script.headers["etag"]})
+    assert unchanged.status_code == 304
+    for name in ("missing.js", "%2e%2e", "..%2froutes.py", "%00"):
+        assert bare_server.http.get(f"/static/{name}").status_code == 404, name
+
+
+def test_a_models_page_shows_its_card_singular_values_and_audit_record(open_page, server):
+    server.succeeded(server.simulate("boussinesq-bar", audit=True)["audit"]["href"])
+    card = server.get("/v1/models/boussinesq-bar")["card"]
+    page = open_page("?page=models")
+    page.get_by_role("link", name="Card of boussinesq-bar").press("Enter")
+    worst = share(tile(page, "Worst error").inner_text())
+    assert worst == pytest.approx(card["validation"]["worst_error"], rel=0.05)
+    expect(page.get_by_role("img", name="Singular values")).to_have_count(len(card["bases"]))
+    expect(page.locator(".legend").first).to_contain_text("Discharge q")
+    record = page.get_by_role("region", name="Audit record").get_by_role("cell").all_inner_texts()
+    assert int(record[2]) == card["audits"]["count"]
+    assert share(record[5]) == pytest.approx(card["audits"]["worst_error"], rel=0.05)
+    page.go_back()
+    expect(page.get_by_role("heading", level=1)).to_have_text("Models")
+
+
+def test_a_dropped_file_is_questioned_previewed_cut_and_trained(open_page, server):
+    page = open_page("?page=train")
+    drop(page, "Web Beach.txt", "depth (m)\n" + "0.5\n" * 9 + "0.4\n0.3\n-0.1\n")
+    enter(page, "metres lie between", 1.5)
+    expect(page.get_by_role("img", name="The bed")).to_be_visible()
+    train = page.get_by_role("button", name="Train")
+    expect(page.get_by_role("button", name="Cut off the dry land")).to_be_visible()
+    expect(train).to_be_disabled()
+    page.get_by_text("Read it differently").click()
+    enter(page, "Cut at a depth", 0.3)
+    expect(page.get_by_text("Kept x = 0 to 15")).to_be_visible()
+
+    page.get_by_role("combobox", name="Wave").select_option("gaussian")
+    page.get_by_label("Duration").fill("2")
+    page.get_by_label("Admin token").fill("wrong")
+    train.click()
+    expect(page.get_by_role("alert")).to_have_text("The admin token was not accepted.")
+    page.get_by_label("Admin token").fill(server.admin_token)
+    train.click()
+    expect(page.get_by_role("progressbar")).to_be_visible()
+    page.reload()
+    expect(page.get_by_text("Version 1 of web-beach is ready.")).to_be_visible()
+
+    scenario = server.get("/v1/models/web-beach")["card"]["scenario"]
+    assert (scenario["domain"], scenario["h0"], scenario["t_end"]) == ([0, 15], 0.5, 2)
+    page.get_by_role("main").get_by_role("link", name="Simulate").click()
+    expect(tile(settled(page), "Answered by")).to_have_text("EIMROM")
+
+
+def test_names_and_messages_from_users_stay_text(open_page):
+    page = open_page(f"?model={MARKUP}")
+    expect(page.get_by_role("alert")).to_contain_text(MARKUP)
+    page.get_by_role("link", name="Train").click()
+    drop(page, MARKUP, "x (m),depth (m)\n0,1\n1,1\n2,<b>deep</b>\n3,1\n4,1\n")
+    expect(page.locator(".drop")).to_contain_text(MARKUP)
+    expect(page.get_by_role("alert")).to_contain_text(re.compile("line 4.*<b>deep</b>"))
+    expect(page.locator("main img, main b")).to_have_count(0)
+
+
+def test_every_page_fits_a_phone_and_tab_reaches_every_control(open_page):
+    page = open_page("", viewport={"width": 360, "height": 740})
+    addresses = {
+        "?model=boussinesq-bar&gauges=23": ".simulate[data-state=current]",
+        "?page=models": ".cards",
+        "?page=model&model=boussinesq-bar": ".headline",
+        "?page=train": ".drop",
+    }
+    for address, sign in addresses.items():
+        page.goto(page.url.partition("?")[0] + address)
+        expect(page.locator(sign)).to_be_visible()
+        assert page.evaluate("document.documentElement.scrollWidth") == 360, address
+        controls = page.locator(":is(a, button, input, select, [tabindex='0']):not(:disabled):visible")
+        controls.evaluate_all("all => all.forEach(each => each.onfocus = () => each.dataset.reached = '')")
+        for _ in range(controls.count()):
+            page.keyboard.press("Tab")
+        assert page.locator("[data-reached]").count() == controls.count(), address
