@@ -1,5 +1,6 @@
-"""What a process must arrange before numpy and numba are imported."""
+"""What a process arranges around its imports. Two of these must precede numpy's and numba's."""
 
+import gc
 import os
 import tempfile
 from importlib.util import find_spec
@@ -12,6 +13,12 @@ def use_one_blas_thread() -> None:
     """Requests and jobs already fill the cores; BLAS threads under them would only contend."""
     for library in ("OPENBLAS_NUM", "OMP_NUM", "MKL_NUM", "VECLIB_MAXIMUM"):
         os.environ[f"{library}_THREADS"] = "1"
+
+
+def imports_done() -> None:
+    """Collect garbage from here on, but never again walk the modules loaded so far, which stalls queries."""
+    gc.freeze()
+    gc.enable()
 
 
 def find_kernel_cache(data_dir: Path) -> None:

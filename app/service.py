@@ -3,12 +3,11 @@
 import logging
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from starlette.requests import Request
 from threadpoolctl import threadpool_limits
 
-import core
 from app.audits.recorder import Recorder
 from app.jobs.queue import Queue
 from app.metrics import Metrics
@@ -17,6 +16,7 @@ from app.models.catalog import Catalog
 from app.models.training import train_missing_presets
 from app.settings import Settings
 from app.simulations.simulator import Simulator
+from core import warm_up  # imports every solver now, before two threads can race to do so
 from models_store.database import Database
 from models_store.errors import DatabaseUnavailable, Unreadable
 from models_store.registry import Version
@@ -45,17 +45,16 @@ class Service:
         train_missing_presets(self.queue, presets)
         self.catalog.refresh()
         threading.Thread(target=self._follow, name="follow", daemon=True).start()
-        # The solvers are imported here, before two threads can race to do so.
-        threading.Thread(target=self._warm_up, args=[core.warm_up], name="warm-up", daemon=True).start()
+        threading.Thread(target=self._warm_up, name="warm-up", daemon=True).start()
 
     def stop(self) -> None:
         self._stopping.set()
         self.simulator.close()
         self.database.close()
 
-    def _warm_up(self, load_kernels: Callable[[], None]) -> None:
+    def _warm_up(self) -> None:
         started = time.monotonic()
-        load_kernels()
+        warm_up()
         threadpool_limits(1)  # requests are the parallelism; BLAS threads under them only contend
         seen: set[Version] = set()
         while not self._stopping.is_set():

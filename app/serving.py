@@ -1,6 +1,5 @@
 """Running the API or a worker as a process."""
 
-import gc
 import logging
 import os
 import signal
@@ -10,7 +9,7 @@ import threading
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 
-import core
+from app import process
 from app.access import warn_if_exposed
 from app.jobs.queue import prepare
 from app.jobs.supervisor import supervised_worker
@@ -56,7 +55,7 @@ def serve(settings: Settings, host: str, port: int, presets: Sequence[str], with
     )
     # Having drained, uvicorn raises the signal again; that must leave time to stop the worker.
     _on_stop_signals(lambda: sys.exit(0))
-    gc.freeze()
+    process.imports_done()
     server = uvicorn.Server(config)
     with supervised_worker() if with_worker else nullcontext():
         server.run([listener])
@@ -66,6 +65,7 @@ def serve(settings: Settings, host: str, port: int, presets: Sequence[str], with
 
 def work(settings: Settings, supervised: bool) -> None:
     from app.jobs.worker import Worker
+    from core import warm_up
 
     def stop_when_input_closes() -> None:
         os.read(sys.stdin.fileno(), 1)
@@ -75,7 +75,8 @@ def work(settings: Settings, supervised: bool) -> None:
     if supervised:
         threading.Thread(target=stop_when_input_closes, daemon=True).start()
     worker = Worker(open_database(settings), settings)
-    core.warm_up()  # or the first audit would time the loading of kernels
+    process.imports_done()
+    warm_up()  # or the first audit would time the loading of kernels
     # From another thread, for a handler may interrupt the very wait that it would end.
     _on_stop_signals(lambda: threading.Thread(target=worker.stopping.set).start())
     worker.run()

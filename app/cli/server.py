@@ -1,5 +1,6 @@
 """The commands that run the service or work on its database."""
 
+import gc
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -62,6 +63,7 @@ def warm() -> None:
     with _configured():
         import core
 
+        process.imports_done()
         core.warm_up()
         typer.echo("The kernels are compiled")
 
@@ -111,6 +113,7 @@ def _preset_names(option: str) -> list[str]:
 def _configured() -> Iterator["Settings"]:
     """Set the process up from the environment, and turn each foreseeable failure into one line."""
     process.use_one_blas_thread()
+    gc.disable()  # a fifth of the start-up; whatever runs for long calls process.imports_done()
     from pydantic import ValidationError
 
     from app import logs

@@ -47,7 +47,7 @@ def test_the_docs_page_needs_no_other_host(documented):
 
 
 def aimed_at_a_real_model(document):
-    """Left alone, nearly every generated query would name an unknown model, or both a model and a scenario."""
+    """Left alone, nearly every generated query would name an unknown model, or a scenario as well."""
     for name in ("SimulationRequest", "BatchRequest"):
         schema = document["components"]["schemas"][name]
         schema["properties"]["model"] = {"const": "bbm-periodic"}
