@@ -9,6 +9,7 @@ from core.spec import Positive, Real, Spec
 from core.waves import Wave
 
 Method = Literal["eimrom", "pdrom", "fom"]
+Form = Literal["global", "psi"]
 
 
 class Case(Spec):
@@ -57,14 +58,14 @@ class Output(Spec):
 class QueryExpert(Spec):
     """The slower variants of Torlo and Ricchiuto's paper. They need a `method` named outright."""
 
-    stepper: Literal["exponential", "ssprk22"] = "exponential"
-    """`ssprk22` steps a reduced model as the full one is stepped."""
+    stepper: Literal["exponential", "ssprk22"] | None = None
+    """`ssprk22` steps a reduced model as the full one is stepped. `psi` and `phi_only` imply it."""
     solver: Literal["thomas", "sparse"] = "thomas"
-    """`sparse` gives the full model's linear systems to SciPy's general solver."""
-    form: Literal["global", "psi"] = "global"
+    """With `fom`: `sparse` gives each linear system to SciPy's general solver, which factors it anew."""
+    form: Form = "global"
     """`psi` splits the Boussinesq dispersion off the shallow-water equations."""
     phi_only: bool = False
-    """With `pdrom` on BBM-KdV: keep the full nondispersive solver and reduce Phi alone."""
+    """With `pdrom`: keep the full nondispersive solver and reduce Phi (for Boussinesq, psi) alone."""
 
 
 class Query(Case):

@@ -50,7 +50,7 @@ def simulate(
     model, scenario = (source, source.card.scenario) if isinstance(source, Model) else (None, source)
     equation = prepare(query.apply(scenario), limits)
     readout = Readout(equation, query.output, limits)
-    solution = _solve(model, equation, query, list(readout.samplings.values()), before_fom, progress)
+    solution = _solve(model, equation, query, list(readout.samplings.values()), before_fom, progress, limits)
     records = dict(zip(readout.samplings, solution.records, strict=True))
     return Answer(
         method=solution.method,
@@ -92,7 +92,14 @@ def _solve(
     samplings: list[Sampling],
     before_fom: Callable[[float], None] | None,
     progress: fom.Progress | None,
+    limits: Limits = UNLIMITED,
 ) -> Solution:
+    if query.expert:
+        from core.paper import variants
+
+        if variants.asked_for(query, equation, model is not None):
+            variant = variants.Variant(equation, query, samplings, limits, before_fom, progress)
+            return variant.solve(model, lambda plain: _solve(model, equation, plain, [], before_fom, None))
     if query.method == "fom" or model is None:
         if query.method not in ("auto", "fom"):
             raise InputError("method", f"{query.method} needs a trained model; train one, or use auto or fom")

@@ -4,8 +4,7 @@ import sys
 
 import typer
 
-from app.cli import compare, models, runs, server
-from app.study.command import study
+from app.cli import compare, models, runs, server, study
 
 app = typer.Typer(
     help="Dispersive water waves in milliseconds, each with an error estimate. Units are metres and seconds.",
@@ -15,7 +14,7 @@ app = typer.Typer(
 )
 for command in (runs.simulate, runs.sweep, compare.compare, runs.audit, models.train, models.models):
     app.command(rich_help_panel="Predicting waves")(command)
-app.command(rich_help_panel="Predicting waves")(study)
+app.command(rich_help_panel="Predicting waves")(study.study)
 server.register(app)
 
 

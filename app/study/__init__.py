@@ -1,0 +1,1 @@
+"""`waverom study`: the tables, figures and report of `core.paper.study`."""

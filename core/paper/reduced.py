@@ -1,0 +1,116 @@
+"""The paper's reduced models: pdROM, and EIMROM on the pointwise flux or on the whole nondispersive term."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from core.equations import Equation
+from core.equations.boussinesq import BoussinesqEquation
+from core.paper.full import shallow_water_rows
+from core.paper.solvers import matrix
+from core.paper.split import hyperbolic
+from core.paper.ssprk import ReducedStepper, System
+from core.query import Form
+from core.recipe import Projection
+from core.reduction.projection import Projected, packed, project, solve_for_rates
+from core.reduction.simd import padded
+from core.spec import Array
+
+
+class Interpolant(NamedTuple):
+    """v is about cardinal @ v[points]."""
+
+    cardinal: Array
+    """[nodes, m]"""
+    points: Array
+
+    @classmethod
+    def through(cls, functions: Array, points: Array) -> "Interpolant":
+        """In the span of the first functions [nodes, m or more], one for each point."""
+        functions = np.asarray(functions[:, : points.size], float)
+        return cls(np.linalg.solve(functions[points].T, functions.T).T, points)
+
+
+def reduced_stepper(
+    equation: Equation,
+    modes: Array,
+    projection: Projection,
+    *,
+    flux: Interpolant | None = None,
+    terms: Sequence[Interpolant] = (),
+    form: Form = "global",
+) -> ReducedStepper:
+    """pdROM on orthonormal modes [fields, modes, nodes], or EIMROM if something is interpolated.
+
+    `flux` interpolates the pointwise flux, as the defaults do. `terms`, one for each unknown, interpolate
+    the whole of `Hyperbolic`, its linear part included, as the paper does.
+    """
+    modes = np.ascontiguousarray(modes, float)
+    fields, size, nodes = modes.shape
+    projected, points = project(equation, modes, np.ones(fields), projection), np.arange(nodes)
+    tests = [equation.test_space(field, modes[field].T, projection).T for field in range(fields)]
+    psi = np.empty((0, 0))
+    if terms or form == "psi":
+        split = _Split(equation, modes, tests)
+        shallow = exact = split.projected()
+        if terms:
+            shallow, lift, points = split.interpolated(terms)
+            projected = projected._replace(linear=projected.linear - exact + shallow, flux=lift)
+        if form == "psi":
+            projected, psi = _psi_form(equation, projected, shallow[1], modes[1], tests[1])
+    if flux:
+        projected, points = projected._replace(flux=projected.flux @ flux.cardinal), flux.points
+
+    total, frequency = fields * size, equation.maker_frequency
+    linear, lift = solve_for_rates(projected, size, modes[0][:, equation.held_nodes].T, frequency)
+    depth = np.ones(padded(points.size), np.float32)
+    depth[: points.size] = equation.depth[points]
+    system = System(
+        np.ascontiguousarray(linear[:total, :total]),
+        packed(lift),
+        packed(modes[:, :, points].reshape(total, -1).T),
+        depth,
+        equation.reduced_flux.address,
+        equation.scenario.a0 * linear[:total, total] if frequency else np.zeros(total),
+        frequency,
+        psi,
+    )
+    return ReducedStepper(equation, modes, system)
+
+
+class _Split:
+    """The nondispersive term's share of the projected operators."""
+
+    def __init__(self, equation: Equation, modes: Array, tests: list[Array]) -> None:
+        term, (fields, size, nodes) = hyperbolic(equation), modes.shape
+        columns = [term.linear[:, field * nodes : (field + 1) * nodes] for field in range(fields)]
+        self._of_modes = np.hstack([part @ trial.T for part, trial in zip(columns, modes, strict=True)])
+        self._of_modes = self._of_modes.reshape(fields, nodes, fields * size)
+        self._of_flux = term.flux[(fields - 1) * nodes :]
+        self._tests = np.array([-test @ term.weight for test in tests])
+        self._shape = (fields, size, fields, size)
+
+    def projected(self) -> Array:
+        """Of `Projected.linear`."""
+        return np.asarray(self._tests @ self._of_modes).reshape(self._shape)
+
+    def interpolated(self, terms: Sequence[Interpolant]) -> tuple[Array, Array, Array]:
+        """The same through the magic points, `Projected.flux`, and the nodes at which that takes the flux."""
+        weights = [test @ term.cardinal for test, term in zip(self._tests, terms, strict=True)]
+        linear = [weights[field] @ self._of_modes[field, term.points] for field, term in enumerate(terms)]
+        stencils = self._of_flux[terms[-1].points]
+        nodes = np.unique(stencils.indices)
+        return np.reshape(linear, self._shape), weights[-1] @ stencils[:, nodes], nodes
+
+
+def _psi_form(
+    equation: Equation, projected: Projected, shallow: Array, trial: Array, test: Array
+) -> tuple[Projected, Array]:
+    """The shallow-water equations alone, and `System.psi`. psi shares q's modes."""
+    assert isinstance(equation, BoussinesqEquation)
+    mass = test @ (matrix(shallow_water_rows(equation), equation.grid.periodic) @ trial.T)
+    elliptic, dispersive = projected.mass[1], (projected.linear[1] - shallow).reshape(len(mass), -1)
+    psi = np.ascontiguousarray(np.linalg.solve(elliptic, np.hstack([dispersive, mass - elliptic])))
+    parts = np.array([projected.mass[0], mass]), np.array([projected.linear[0], shallow])
+    return projected._replace(mass=parts[0], linear=parts[1]), psi

@@ -1,0 +1,194 @@
+"""The five parts of a study."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import TypeVar
+
+from core.equations import discretise
+from core.errors import BlowUp, InputError
+from core.paper.study.plan import Plan, Size, map_cases
+from core.paper.study.results import Results, Run, SolveShare
+from core.paper.study.spaces import Spaces
+from core.paper.study.timing import best_shares, solve_shares
+from core.paper.study.trial import Trial, blank_run, take_snapshots
+from core.query import Case
+from core.reduction.model import Model
+
+Item = TypeVar("Item")
+Progress = Callable[[float, str], None]
+
+_FLUX_POINTS_PER_MODE = 1.5
+"""As in the defaults."""
+_MAP_TOLERANCE, _MAP_POINTS_PER_MODE = 0.01, 2.5
+"""They size the error map where the paper gives no size."""
+
+
+def study(model: Model, plan: Plan, progress: Progress | None = None) -> Results:
+    """Run the paper's methods on bases of its kind, and the defaults on the model.
+
+    `progress(fraction, message)` is called often, and may raise to stop.
+    """
+    return _Study(model, plan, progress or (lambda fraction, message: None)).finish()
+
+
+class _Study:
+    def __init__(self, model: Model, plan: Plan, progress: Progress) -> None:
+        self.model = model
+        self.plan = plan
+        self.results = Results(plan.scenario)
+        self._progress = progress
+        self._position = (0.0, "Starting")
+        self._shares: list[list[SolveShare]] = []
+
+    def finish(self) -> Results:
+        self.time_solves()
+        self.time_only()
+        self.time_solves()
+        runs = self.each(self.plan.training, "Running the full model over the ranges", 0.45)
+        snapshots = [take_snapshots(scenario, self.plan.snapshots, self.tick) for scenario in runs]
+        spaces = self.describe(Spaces("parametric", snapshots, self.plan))
+        for name in self.each(list(self.plan.cases), "Time and parameter reduction", 0.8):
+            self.parametric(spaces, name)
+        self.time_solves()
+        self.error_map(spaces)
+        self.time_solves()
+        self.costs()
+        return self.results
+
+    def tick(self) -> None:
+        self._progress(*self._position)
+
+    def each(self, items: Sequence[Item], message: str, until: float) -> Iterator[Item]:
+        """The items, as the progress moves on to `until`."""
+        first = self._position[0]
+        for index, item in enumerate(items):
+            self._position = (first + (until - first) * index / len(items), message)
+            self.tick()
+            yield item
+        self._position = (until, message)
+
+    def describe(self, spaces: Spaces) -> Spaces:
+        self.results.decay += spaces.decay()
+        self.results.sizes += spaces.sizes()
+        return spaces
+
+    def sized(self, modes: int, points_per_mode: float) -> Size:
+        return Size(
+            modes, (max(round(points_per_mode * modes), 1),) * len(discretise(self.plan.scenario).fields)
+        )
+
+    def sweep(self, trial: Trial, spaces: Spaces, modes: int, ratios: Sequence[float]) -> list[Run]:
+        """Every method at one number of modes."""
+        runs = [trial.reduced("pdrom", spaces, Size(modes))]
+        pairs = [("eim_term", ratio) for ratio in ratios]
+        for method, ratio in [
+            *pairs,
+            *((name, _FLUX_POINTS_PER_MODE) for name in ("eim_flux_greedy", "eim_flux")),
+        ]:
+            runs.append(
+                replace(trial.reduced(method, spaces, self.sized(modes, ratio)), points_per_mode=ratio)
+            )
+        defaults = (trial.default("pdrom", self.model, modes), trial.default("eimrom", self.model, modes))
+        return [*runs, *filter(None, defaults)]
+
+    def stated(self, trial: Trial, spaces: Spaces, sizes: Sequence[Size]) -> list[Run]:
+        """The sizes that the paper names."""
+        runs: list[Run | None] = []
+        for modes in dict.fromkeys(size.modes for size in sizes):
+            runs.append(trial.reduced("pdrom", spaces, Size(modes)))
+            for size in (size for size in sizes if size.modes == modes and size.points):
+                runs += [trial.reduced(method, spaces, size) for method in ("eim_term", "eim_flux")]
+            runs.append(trial.default("eimrom", self.model, modes))
+        return [replace(run, named_size=True) for run in runs if run]
+
+    def time_only(self) -> None:
+        """Parts 1, 2 and the second half of 5, on the basis of one run."""
+        plan, results = self.plan, self.results
+        trial = Trial("time-only", plan, Case(t_end=plan.stated.time_only_end), self.tick)
+        snapshots = take_snapshots(trial.equation.scenario, plan.snapshots, self.tick)
+        spaces = self.describe(Spaces("time-only", [snapshots], plan))
+        for modes in self.each(_within(plan.modes, spaces.rank), "Time-only reduction", 0.3):
+            results.time_only += self.sweep(trial, spaces, modes, plan.points_per_mode)
+        results.time_only += self.stated(trial, spaces, plan.stated.time_only)
+        results.time_only += filter(None, [trial.default("auto", self.model)])
+
+        methods = ["phi_only", "phi_only_own", *(["pdrom_psi"] if "q" in trial.equation.fields else [])]
+        for modes in self.each(_within(plan.phi_modes, spaces.rank), "Reducing Phi alone", 0.4):
+            results.phi_only += [
+                run for run in results.time_only if (run.method, run.modes) == ("pdrom", modes)
+            ][:1]
+            results.phi_only += [trial.reduced(method, spaces, Size(modes)) for method in methods]
+
+    def parametric(self, spaces: Spaces, name: str) -> None:
+        """Part 3, for one case."""
+        plan, results = self.plan, self.results
+        for case in plan.cases[name]:
+            try:
+                trial = Trial(name, plan, case, self.tick)
+                break
+            except (BlowUp, InputError) as error:
+                h0 = case.h0 or plan.scenario.h0
+                results.notes.append(
+                    f"The full model cannot run the case '{name}' at h0 = {h0:.4g} m. {error}"
+                )
+        else:
+            results.parametric.append(
+                replace(
+                    blank_run(name, plan, plan.cases[name][0]), method="pdrom", outcome="full model fails"
+                )
+            )
+            return
+        named = plan.stated.parametric or (self.map_size(spaces),)
+        for modes in dict.fromkeys(spaces.modes_for(tolerance) for tolerance in plan.pod_tolerances):
+            results.parametric += self.sweep(trial, spaces, modes, plan.points_per_mode[-3:])
+        # Backwards, since a trial keeps the surfaces of its latest runs.
+        runs = self.stated(trial, spaces, named[::-1])
+        results.parametric += sorted(runs, key=lambda run: run.modes or 0)
+        results.parametric += filter(None, [trial.default("auto", self.model)])
+        results.cases[name], results.shown = trial.equation.scenario, named[0]
+        kept = ("x", "fom", "pdrom", "eim_term", "default_auto")
+        results.surfaces[name] = {key: trial.surfaces[key] for key in kept if key in trial.surfaces}
+
+    def map_size(self, spaces: Spaces) -> Size:
+        return self.plan.stated.mapped or self.sized(spaces.modes_for(_MAP_TOLERANCE), _MAP_POINTS_PER_MODE)
+
+    def error_map(self, spaces: Spaces) -> None:
+        """Part 4."""
+        plan, size, runs = self.plan, self.map_size(spaces), self.results.error_map
+        for case in self.each(map_cases(plan, self.model.recipe.h0_range), "Mapping the error", 0.99):
+            try:
+                trial = Trial("map", plan, case, self.tick, timed=False)
+            except (BlowUp, InputError):
+                blank = replace(blank_run("map", plan, case), outcome="full model fails")
+                runs += [replace(blank, method=method) for method in ("pdrom", "eim_term", "default_auto")]
+                continue
+            runs += [trial.reduced(method, spaces, size) for method in ("pdrom", "eim_term")]
+            runs += filter(None, [trial.default("auto", self.model)])
+
+    def time_solves(self) -> None:
+        """The first half of part 5. It is done several times, since every cost is a ratio to it."""
+        scenario, shares = self.plan.scenario, []
+        for factor in self.plan.refinements:
+            self.tick()
+            equation = discretise(scenario.replace(nodes=factor * (scenario.nodes or 0)))
+            shares += solve_shares(equation, 2 * self.plan.stretch_seconds)
+        self._shares.append(shares)
+
+    def costs(self) -> None:
+        results = self.results
+        results.solves = best_shares(self._shares)
+        step = {
+            each.solver: each.step_seconds
+            for each in results.solves
+            if each.nodes == self.plan.scenario.nodes
+        }
+        for run in (*results.time_only, *results.parametric, *results.phi_only):
+            if run.seconds and run.full_steps:
+                run.cost_thomas, run.cost_textbook_thomas, run.cost_sparse = (
+                    run.seconds / run.full_steps / step[name]
+                    for name in ("thomas", "textbook_thomas", "sparse")
+                )
+
+
+def _within(sizes: Sequence[int], rank: int) -> list[int]:
+    return sorted({min(size, rank) for size in sizes})

@@ -1,0 +1,111 @@
+"""The paper's offline stage: a plain POD of some runs, and the interpolants of their nonlinear terms."""
+
+import math
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from core.equations import Equation
+from core.paper.phi_only import phi_of
+from core.paper.reduced import Interpolant
+from core.paper.split import hyperbolic
+from core.paper.study.plan import Plan
+from core.paper.study.results import Decay, Sizing
+from core.reduction.interpolation import greedy_eim, qr_points
+from core.reduction.pod import modes_for, pod
+from core.spec import Array
+
+_GREEDY_SNAPSHOTS = 2.5
+"""Greedy EIM reads all its snapshots for each point, so they are thinned to this many runs' worth."""
+_TOLERANCES = (0.3, 0.1, 0.03, 0.01, 0.003, 0.001, 3e-4, 1e-4, 3e-5)
+
+
+class Snapshots(NamedTuple):
+    equation: Equation
+    states: Array
+    """[fields, times, nodes], float32"""
+
+
+class Spaces:
+    """Nested: the first so many modes, or magic points, serve a smaller size."""
+
+    def __init__(self, name: str, runs: list[Snapshots], plan: Plan) -> None:
+        self.name = name
+        self._runs = runs
+        self._fields = runs[0].equation.fields
+        nodes = runs[0].equation.grid.nodes
+        self._most_modes, self._most_points = min(plan.most_modes, nodes), min(plan.most_points, nodes)
+        parts = [self._pod(lambda run, f=f: run.states[f]) for f in range(len(self._fields))]  # type: ignore[misc]
+        self.rank = min(values.size for _, values in parts)
+        self.modes = np.array([vectors[:, : self.rank].T for vectors, _ in parts])
+        """[fields, rank, nodes]"""
+        self._singular_values = [values for _, values in parts]
+        terms = self._thinned(lambda run: hyperbolic(run.equation).of(*run))
+        self._greedy = [greedy_eim(term, self._most_points) for term in terms]
+
+    def modes_for(self, tolerance: float) -> int:
+        return min(modes_for(self._singular_values[0], tolerance), self.rank)
+
+    def terms(self, counts: tuple[int, ...]) -> list[Interpolant]:
+        """Of each unknown's whole term, with as many of these magic points as there are."""
+        return [
+            Interpolant.through(functions, points[:count])
+            for (functions, points, _), count in zip(self._greedy, counts, strict=True)
+        ]
+
+    def flux(self, count: int, greedy: bool) -> Interpolant:
+        """Of the pointwise flux, by greedy EIM or by POD and pivoted QR."""
+        if greedy:
+            functions, points, _ = self._greedy_flux
+            return Interpolant.through(functions, points[:count])
+        return Interpolant.through(self._flux_modes, qr_points(self._flux_modes[:, :count]))
+
+    @cached_property
+    def phi_modes(self) -> Array:
+        """The POD of Phi or psi itself, [rank, nodes]."""
+        snapshots = self._thinned(lambda run: phi_of(*run)[None])[0].astype(np.float32)
+        return pod(lambda: [snapshots], self._most_modes)[0].T
+
+    def decay(self) -> Iterator[Decay]:
+        for quantity, values in self._curves().items():
+            for index, value in enumerate(values / values[0]):
+                yield Decay(self.name, quantity, index + 1, float(value))
+
+    def sizes(self) -> Iterator[Sizing]:
+        for quantity, values in self._curves().items():
+            for tolerance in _TOLERANCES:
+                count = (
+                    modes_for(values, tolerance) if quantity in self._fields else np.sum(values > tolerance)
+                )
+                yield Sizing(self.name, quantity, tolerance, int(count))
+
+    def _curves(self) -> dict[str, Array]:
+        # Greedy EIM stops at the first error below its tolerance, and may rise again later.
+        errors = {
+            f"{name} term": np.minimum.accumulate(greedy[2])
+            for name, greedy in zip(self._fields, self._greedy, strict=True)
+        }
+        return dict(zip(self._fields, self._singular_values, strict=True)) | errors
+
+    @cached_property
+    def _greedy_flux(self) -> tuple[Array, Array, Array]:
+        return greedy_eim(self._thinned(lambda run: _flux(run)[None])[0], self._most_points)
+
+    @cached_property
+    def _flux_modes(self) -> Array:
+        return self._pod(_flux)[0]
+
+    def _pod(self, block: Callable[[Snapshots], Array]) -> tuple[Array, Array]:
+        return pod(lambda: map(block, self._runs), self._most_modes)
+
+    def _thinned(self, quantity: Callable[[Snapshots], Array]) -> Array:
+        """A quantity [parts, times, nodes] of every run, at times that are staggered between the runs."""
+        stride = math.ceil(len(self._runs) / _GREEDY_SNAPSHOTS)
+        thin = (run._replace(states=run.states[:, i % stride :: stride]) for i, run in enumerate(self._runs))
+        return np.concatenate([quantity(run) for run in thin], axis=1)
+
+
+def _flux(run: Snapshots) -> Array:
+    return run.equation.flux(run.states.swapaxes(0, 1))
