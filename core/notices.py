@@ -42,7 +42,8 @@ def physical(equation: Equation, times: Array, survey: Array) -> list[Notice]:
 
     rise = survey[:, count:] - eta
     slopes = np.einsum("tp,tp->p", rise, rise) / grid.dx**2
-    variance = max(float(np.einsum("tp,tp->", eta, eta)), 1e-300)
+    # With the amplitude added, probes that catch only a wave's steep tail do not count as short waves.
+    variance = max(float(np.einsum("tp,tp->", eta, eta)) + equation.amplitude**2, 1e-300)
     k, kh = math.sqrt(slopes.sum() / variance), math.sqrt(slopes @ depth**2 / variance)
     if equation.amplitude:
         k, kh = max(k, equation.start_wavenumber), max(kh, equation.start_wavenumber * depth_at_centre)
@@ -87,14 +88,15 @@ def _bed(equation: Equation) -> list[Notice]:
             Notice(
                 "depth_far_from_h0",
                 f"The depth runs from {least:.3g} to {greatest:.3g} m, but {kind} takes its nonlinearity and "
-                f"dispersion from h0 = {scenario.h0:g} m. Measure the bed from a typical depth, or use boussinesq.",
+                f"dispersion from h0 = {scenario.h0:g} m. Measure the bed from a typical depth, or use "
+                "boussinesq.",
             )
         )
     return notices
 
 
 def layout(equation: Equation, output: Output) -> list[Notice]:
-    """Judge where the start and the gauges lie."""
+    """Judge the layers, and where the start and the gauges lie."""
     scenario, grid, notices = equation.scenario, equation.grid, []
     wave, (left, right) = scenario.initial_wave, layer_widths(scenario)
     first, last = grid.start + left, grid.end - right
@@ -115,13 +117,22 @@ def layout(equation: Equation, output: Output) -> list[Notice]:
                 f"{', '.join(places)}. Narrow the layer, or lengthen the domain.",
             )
         )
+    for side, width, edge in (("left", left, grid.start), ("right", right, grid.end)):
+        # One-way waves never meet the left layer.
+        is_met = width and (side == "right" or "q" in equation.fields)
+        if is_met and width < (least := equation.least_layer * equation.depth_at(edge)):
+            message = (
+                f"The {side} layer is {width:.3g} m wide, and may reflect several per cent of a wave. "
+                f"Make it at least {least:.3g} m wide, and lengthen the domain if there is no room."
+            )
+            notices.append(Notice("narrow_layer", message))
     if grid.periodic and isinstance(wave, Gaussian | Sech | Solitary):
         if equation.start_wavenumber * grid.length < 3:
             notices.append(
                 Notice(
                     "start_not_periodic",
-                    "The start is so wide that its tails overlap where the periodic ends join, which raises it "
-                    f"above a0. Make the domain longer than {3 / equation.start_wavenumber:.3g} m.",
+                    "The start is so wide that its tails overlap where the periodic ends join, which raises "
+                    f"it above a0. Make the domain longer than {3 / equation.start_wavenumber:.3g} m.",
                 )
             )
     elif grid.periodic and isinstance(wave, Cosine | Bore | Samples):

@@ -208,8 +208,8 @@ def _check_layout(equation: Equation) -> None:
     if left + right >= grid.length:
         raise InputError(
             "boundaries",
-            f"layers of {left:g} m and {right:g} m overlap or fill the {grid.length:g} m domain; narrow them, "
-            "or lengthen the domain",
+            f"layers of {left:g} m and {right:g} m overlap or fill the {grid.length:g} m domain; narrow "
+            "them, or lengthen the domain",
         )
     for side, width in (("left", left), ("right", right)):
         if 0 < width < 3 * grid.dx:
@@ -228,15 +228,15 @@ def _check_layout(equation: Equation) -> None:
         if maker.width < 0.7 * grid.dx:
             raise InputError(
                 "nodes",
-                f"cells of {grid.dx:.3g} m are too coarse for a maker {maker.width:.3g} m wide, whose waves are "
-                f"{wavelength:.3g} m long; give at least {math.ceil(3 * grid.length / maker.width)} nodes, or "
-                "a longer period",
+                f"cells of {grid.dx:.3g} m are too coarse for a maker {maker.width:.3g} m wide, whose waves "
+                f"are {wavelength:.3g} m long; give at least {math.ceil(3 * grid.length / maker.width)} "
+                "nodes, or a longer period",
             )
         if maker.width > wavelength / 2:
             raise InputError(
                 "wave_maker.width",
-                f"a maker {maker.width:g} m wide cannot make waves {wavelength:.3g} m long; give at most half "
-                "of that, or leave the width out",
+                f"a maker {maker.width:g} m wide cannot make waves {wavelength:.3g} m long; give at most "
+                "half of that, or leave the width out",
             )
     if equation.amplitude >= equation.depth_range[0]:
         water = equation.depth + equation.surface()

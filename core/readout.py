@@ -93,8 +93,8 @@ class Readout:
         if output.statistics and self.period and (most := self.period / (4 * equation.dt)) < output.harmonics:
             raise InputError(
                 "output.harmonics",
-                f"steps of {equation.dt:.3g} s resolve {math.floor(most)} harmonics of {self.period:g} s; ask for "
-                "fewer, or add nodes",
+                f"steps of {equation.dt:.3g} s resolve {math.floor(most)} harmonics of {self.period:g} s; "
+                "ask for fewer, or add nodes",
             )
         sizes = {
             "output.frames": output.frames * (self._fields * (output.points or nodes)),
@@ -108,8 +108,9 @@ class Readout:
                 "output.points"
                 if output.frames == 1 and (output.points or 0) > nodes
                 else max(sizes, key=sizes.__getitem__),
-                f"this output takes {sum(sizes.values()):.3g} values and the limit is {limits.output_values:,}; "
-                "ask for fewer frames, points or gauges, a longer gauge_dt, or a later since",
+                f"this output takes {sum(sizes.values()):.3g} values and the limit is "
+                f"{limits.output_values:,}; ask for fewer frames, points or gauges, a longer gauge_dt, or a "
+                "later since",
             )
 
     def parts(self, records: Mapping[str, Array]) -> dict[str, Any]:

@@ -44,7 +44,7 @@ def wave_height(series: Array) -> float:
 
 
 def harmonics(t: Array, eta: Array, period: float, count: int) -> Array:
-    """Amplitudes [gauges, count] of the first harmonics of eta [times, gauges], by least squares with a mean."""
+    """Amplitudes [gauges, count] of the harmonics of eta [times, gauges], by least squares with a mean."""
     phase = 2 * np.pi / period * np.outer(t, np.arange(1, count + 1))
     design = np.column_stack([np.cos(phase), np.sin(phase), np.ones(t.size)])
     fit = np.linalg.lstsq(design, eta, rcond=None)[0]

@@ -68,6 +68,8 @@ class Equation(ABC):
     """The steepest bed that the equation describes."""
     max_relief: ClassVar[float] = math.inf
     """How far the depth may lie from h0, as a share of h0."""
+    least_layer: ClassVar[float]
+    """In depths. A narrower layer reflects over about 2 % of a dispersive wave."""
     phase_lag: ClassVar[float]
     """The scheme's relative error in phase speed, in units of (k dx)^2."""
     reduced_flux: ClassVar[Any]

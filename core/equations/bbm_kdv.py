@@ -52,6 +52,7 @@ class BbmKdvEquation(Equation):
     max_kh = 1.2
     max_slope = 1 / 40  # Short waves stall on a rising bed and grow, at a rate that goes with its slope.
     max_relief = 1 / 3  # alpha and delta are those of the depth h0.
+    least_layer = 5
     phase_lag = 1 / 6
     reduced_flux = _square
 

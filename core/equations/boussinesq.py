@@ -49,6 +49,7 @@ class BoussinesqEquation(Equation):
     nodes_per_depth = 8
     max_kh = 3.0
     max_slope = 1 / 3
+    least_layer = 2
     phase_lag = 1 / 100
     reduced_flux = _momentum_flux
 
@@ -63,7 +64,7 @@ class BoussinesqEquation(Equation):
         return math.sqrt(G * (deepest + self.amplitude)) + self.amplitude * math.sqrt(G / deepest)
 
     def spectrum(self) -> tuple[Array, Array]:
-        """On cells longer than the depth, dispersion no longer slows the grid's waves, and they set the step."""
+        """On cells longer than the depth, dispersion does not slow the grid's waves, which set the step."""
         depth, dx = self.typical_depths, self.grid.dx
         kh2 = (depth / dx) ** 2 * SECOND_DIFFERENCE
         q_mass = _MASS + B1 * kh2
