@@ -104,6 +104,9 @@ class Solver:
                 flux = flux @ basis.flux_modes[: len(interpolant)].T @ interpolant
             linear, lift = packed(rates), packed(flux)
             restriction, depth = basis.restriction(size, points), equation.depth[points]
+        if frequency := equation.maker_frequency:
+            # The full model's maker keeps exact time, so take off the phase error that the stepper adds.
+            linear[-2:, len(linear) - 2 :] /= 1 + (frequency * equation.dt) ** 2 / 6
         padded_depth = np.ones(padded(depth.size), np.float32)
         padded_depth[: depth.size] = depth
         return System(

@@ -3,6 +3,9 @@
 The linear part is integrated exactly and the rest by Lawson's integrating-factor RK4: order 4, at four
 fluxes and four products with exp(L dt / 2) a step. Unlike exponential time differencing, it does not see a
 wave's travel, only its slow change of shape, which is what allows steps of a good part of a period.
+
+The full model's own time error is put in, to leading order. That costs next to nothing, and without it no
+basis comes closer to the full model than that error, which reaches several per cent on a coarse grid.
 """
 
 import math
@@ -63,10 +66,11 @@ def _row_sum_norm(a: Array) -> float:
 
 
 @kernel
-def exponential(a1: Array, lag: float) -> Array:
-    """exp(A - lag A^3) for A [n, n], in A's precision: Taylor's series to degree 12, scaled and squared.
+def exponential(a1: Array, h: float) -> Array:
+    """exp(A - h^2 A^3 / 6 + h^3 A^4 / 8) for A [n, n], in A's precision.
 
-    SciPy's `expm` aims at 1e-16, and takes several times as long.
+    That is exp(A) as 1 / h steps of SSPRK(2,2) would give it. The method is Taylor's series to degree 12,
+    scaled and squared. SciPy's `expm` aims at 1e-16, and takes several times as long.
     """
     n = a1.shape[0]
     a2 = a1 @ a1
@@ -75,7 +79,8 @@ def exponential(a1: Array, lag: float) -> Array:
     squarings = min(int(np.ceil(np.log2(radius / 1.6))), 60) if radius > 1.6 else 0
     c = np.ones(13, a1.dtype)
     for k in range(1, 13):
-        c[k] = (c[k - 1] - (3 * lag * c[k - 3] if k >= 3 else 0.0)) * 0.5**squarings / k
+        defect = (h**3 / 2 * c[k - 4] if k >= 4 else 0.0) - (h**2 / 2 * c[k - 3] if k >= 3 else 0.0)
+        c[k] = (c[k - 1] + defect) * 0.5**squarings / k
     total = c[12] * a4
     for k in (8, 4, 0):
         if k < 8:
@@ -92,21 +97,32 @@ def exponential(a1: Array, lag: float) -> Array:
 
 @kernel
 def _propagator(system: System, dt: float, steps: int) -> Array:
-    """The linear part's exact flow over half a step, packed.
-
-    It is that of L - full_dt^2 L^3 / 6, where the cubic term is the phase error of SSPRK(2,2) at the full
-    model's step. That costs nothing here, and without it no basis comes closer to the full model than this
-    error, which is up to 1e-2 for short waves.
-    """
+    """The linear part's flow over half a step, packed."""
     size, width = system.linear.shape
-    half_step, lag = system.linear[:, :size] * np.float64(dt / 2), (2 * system.full_dt / dt) ** 2 / 6
+    half_step, h = system.linear[:, :size] * np.float64(dt / 2), 2 * system.full_dt / dt
     result = aligned_zeros(size, width)
     # Every step repeats the propagator's round-off, and a stiff one's series overflows in single precision.
     if steps <= _SINGLE_PRECISION_STEPS and _row_sum_norm(half_step) < 100:
-        _flushed(exponential(half_step.astype(np.float32), lag), result)
+        _flushed(exponential(half_step.astype(np.float32), h), result)
     else:
-        _flushed(exponential(half_step, lag), result)
+        _flushed(exponential(half_step, h), result)
     return result
+
+
+@kernel
+def _lagged_lift(system: System, first: int) -> Array:
+    """(1 - full_dt^2 L^2 / 2) G, packed: the flux's share of the full model's phase error.
+
+    That error is -full_dt^2 z_ttt / 6, and for waves that travel together z_ttt = L^3 z + 3 L^2 G f.
+    """
+    size, modes = system.linear.shape[0], system.modes
+    rows, columns = system.linear[first : first + modes, :size], system.linear[:, first : first + modes]
+    change = system.lift[:, :modes].copy() @ (rows.copy() @ columns.copy())
+    lift, factor = aligned_zeros(*system.lift.shape), np.float32(system.full_dt**2 / 2)
+    for point in range(len(lift)):
+        for i in range(modes):
+            lift[point, i] = system.lift[point, i] - factor * change[point, i]
+    return lift
 
 
 @kernel
@@ -137,7 +153,7 @@ def integrate(system: System, start: Array, dt: float, steps: int, bound: float)
     """
     size, width = system.linear.shape
     fields, padded_points = system.restriction.shape[0] // system.modes, system.restriction.shape[1]
-    propagator = _propagator(system, dt, steps)
+    propagator, lift = _propagator(system, dt, steps), _lagged_lift(system, (fields - 1) * system.modes)
     work = aligned_zeros(10, max(width + LANES, padded((fields + 1) * padded_points)))
     z, k1, k2, k3, k4, a, b, c, d = (
         work[0],
@@ -151,7 +167,7 @@ def integrate(system: System, start: Array, dt: float, steps: int, bound: float)
         work[8],
     )
     layout = (
-        address(system.restriction), address(system.lift), address(system.depth), system.flux, fields,
+        address(system.restriction), address(lift), address(system.depth), system.flux, fields,
         system.modes, system.lift.shape[0], padded_points, system.lift.shape[1], address(work[9]),
     )  # fmt: skip
     e, pz, pk1, pk2, pk3, pk4 = (
@@ -198,14 +214,14 @@ def integrate(system: System, start: Array, dt: float, steps: int, bound: float)
         multiply(address(system.linear), size, width, address(states) + 4 * step * width, pa)
         for i in range(width):
             rates[step, i] += a[i]
-    _keep_alive(propagator, work)
+    _keep_alive(propagator, lift, work)
     return states[:count], rates[:count]
 
 
 @kernel
-def _keep_alive(first: Array, second: Array) -> bool:
+def _keep_alive(first: Array, second: Array, third: Array) -> bool:
     """numba frees an array after its last use, and a use by address is none to it."""
-    return math.isnan(first[0, 0] + second[0, 0])
+    return math.isnan(first[0, 0] + second[0, 0] + third[0, 0])
 
 
 @kernel

@@ -48,7 +48,7 @@ class Trajectory:
 
     @property
     def stiffness(self) -> float:
-        """The scale of the full model's own time error that the propagator leaves out, the nonlinear part."""
+        """The scale of the full model's own time error that the reduced stepper leaves out."""
         equation, stride = self.equation, max(self.steps // 16, 1)
         size = float(np.linalg.norm(self.states[::stride, : self.modes]))
         frequency = float(np.linalg.norm(self.rates[::stride, : self.modes])) / size if size else 0.0

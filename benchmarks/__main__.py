@@ -1,0 +1,16 @@
+"""`make bench`: every speed benchmark, side by side in one run. It prints the tables of docs/performance.md."""
+
+import runpy
+
+from threadpoolctl import threadpool_limits
+
+from benchmarks import peers, speed
+from benchmarks.common import machine
+
+if __name__ == "__main__":
+    with threadpool_limits(1):
+        print(machine())
+        speed.report()
+        peers.report()
+    print("\n### The service\n", flush=True)
+    runpy.run_module("benchmarks.service", run_name="__main__")

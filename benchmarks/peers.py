@@ -1,0 +1,138 @@
+"""Error against time for each preset at its nominal values: the reduced models, coarser grids and rkstiff."""
+
+from collections.abc import Iterable, Iterator
+from functools import partial
+
+import matplotlib.pyplot as plt
+import numpy as np
+from scipy.interpolate import CubicSpline
+from threadpoolctl import threadpool_limits
+
+from benchmarks import fourier
+from benchmarks.common import IMAGES, best_seconds, machine, table, trained
+from core import PRESETS, Model, Scenario, WaveromError, fom
+from core.equations import discretise
+from core.preparation import prepare
+from core.reduction.model import solvers
+from core.reduction.solver import Reduced
+from core.sampling import Sampling, instants, relative_error
+from core.spec import Array
+
+Point = tuple[float, float, str]
+"""Error, seconds and the settings."""
+
+_STYLES = {
+    "EIMROM": {"color": "#0b63a8", "marker": "o"},
+    "EIMROM, against the converged FOM": {"color": "#0b63a8", "linestyle": ":"},
+    "pdROM": {"color": "#1b9e77", "marker": "s"},
+    "FOM, coarser grids": {"color": "#d95f02", "marker": "^"},
+    "rkstiff": {"color": "#7b3294", "marker": "d"},
+    "FOM": {"color": "black", "marker": "*", "markersize": 12, "linestyle": ""},
+}
+
+
+def full(scenario: Scenario, x: Array) -> Array:
+    """eta [instants, x], by splines, so that a coarse grid is not blamed for linear interpolation."""
+    equation = prepare(scenario)
+    nodes, eta = equation.grid.x, fom.run(equation, [Sampling(instants(scenario.t_end))])[0][0]
+    if equation.grid.periodic:
+        nodes, eta = np.append(nodes, equation.grid.end), np.append(eta, eta[:, :1], axis=1)
+    return CubicSpline(nodes, eta, axis=1)(x)
+
+
+def full_seconds(scenario: Scenario) -> float:
+    return best_seconds(lambda: fom.run(prepare(scenario), [Sampling(np.array([scenario.t_end]))]), 2)
+
+
+def coarser(scenario: Scenario, x: Array, converged: Array) -> Iterator[Point]:
+    for fraction in np.geomspace(1 / 25, 1, 15):
+        for cfl in {scenario.cfl, 0.35, 0.7, 1.0}:
+            coarse = scenario.replace(nodes=round(fraction * scenario.nodes), cfl=cfl)
+            try:
+                error = relative_error(full(coarse, x), converged)
+            except WaveromError:
+                continue
+            yield error, full_seconds(coarse), f"{coarse.nodes} nodes, CFL {cfl:g}"
+
+
+def reduced(model: Model, method: Reduced, references: list[Array]) -> list[list[Point]]:
+    """At each size with its trained step, against each reference. Set-up and output count; the estimate not."""
+    scenario = model.card.scenario
+
+    def run(size: int, times: Array) -> Array:
+        return solvers(model, prepare(scenario))[0].run(method, size).sample(Sampling(times))[0]
+
+    curves: list[list[Point]] = [[] for _ in references]
+    for level in model.card.bases[0].levels:
+        eta = run(level.modes, instants(scenario.t_end))
+        took = best_seconds(partial(run, level.modes, np.array([scenario.t_end])), 9 if method == "eimrom" else 2)
+        for curve, reference in zip(curves, references, strict=True):
+            curve.append((relative_error(eta, reference), took, f"{level.modes} modes"))
+        if curves[0][-1][0] < 1.5e-4:
+            break
+    return curves
+
+
+def pareto(points: Iterable[Point]) -> list[Point]:
+    """Those that nothing quicker beats."""
+    front: list[Point] = []
+    for point in sorted(points, key=lambda point: point[1]):
+        if point[0] < (front[-1][0] if front else 0.3):
+            front.append(point)
+    return front
+
+
+def curves_of(name: str) -> dict[str, list[Point]]:
+    model = trained(name)
+    scenario, x = model.card.scenario, discretise(model.card.scenario).grid.x
+    own = full(scenario, x)
+    converged = own + 4 / 3 * (full(scenario.replace(nodes=2 * scenario.nodes), x) - own)  # Richardson
+    curves = dict(zip(_STYLES, reduced(model, "eimrom", [own, converged]), strict=False))
+    curves["pdROM"] = reduced(model, "pdrom", [own])[0]
+    curves["FOM, coarser grids"] = list(coarser(scenario, x, converged))
+    if name == "bbm-periodic":
+        curves["rkstiff"] = list(fourier.points(scenario))
+    curves["FOM"] = [(relative_error(own, converged), full_seconds(scenario), "")]
+    return {label: pareto(points) for label, points in curves.items()}
+
+
+def draw(results: dict[str, dict[str, list[Point]]]) -> None:
+    figure, axes = plt.subplots(2, 3, figsize=(12, 7), layout="constrained")
+    for axis, (name, curves) in zip(axes.flat, results.items(), strict=False):
+        for label, points in curves.items():
+            errors, seconds, _ = zip(*points, strict=True)
+            axis.loglog(1e3 * np.array(seconds), errors, label=label, **{"markersize": 4, **_STYLES[label]})
+        axis.set(title=name, xlabel="time (ms)", ylabel="relative L2 error", ylim=(2e-5, 0.4), xlim=(0.08, 3000))
+        axis.grid(alpha=0.25)
+    axes.flat[-1].axis("off")
+    axes.flat[-1].legend(*axes.flat[0].get_legend_handles_labels(), loc="center", frameon=False)
+    figure.savefig(IMAGES / "error-against-time.png", dpi=100)
+
+
+def _rows(results: dict[str, dict[str, list[Point]]]) -> Iterator[list[object]]:
+    def quickest(points: list[Point], error: float) -> Point | None:
+        return next((point for point in points if point[0] <= error), None)
+
+    def cell(point: Point | None) -> str:
+        return f"{1e3 * point[1]:.3g} ms ({point[2]})" if point else "out of reach"
+
+    for name, curves in results.items():
+        for peer, error in (("FOM, coarser grids", 1e-2), ("rkstiff", 1e-3)):
+            if peer in curves:
+                ours, theirs = quickest(curves["EIMROM"], error), quickest(curves[peer], error)
+                strict = quickest(curves["EIMROM, against the converged FOM"], error)
+                gains = [f"{theirs[1] / each[1]:.1f}x" if each and theirs else "out of reach" for each in (ours, strict)]
+                yield [f"`{name}`", f"{error:g}", cell(ours), cell(theirs), *gains]
+
+
+def report() -> None:
+    results = {name: curves_of(name) for name in PRESETS}
+    draw(results)
+    header = ["Preset", "Error", "EIMROM", "Best peer", "Gain", "Gain if EIMROM also answers for the grid's error"]
+    table("At equal error, the estimate left out", header, _rows(results))
+
+
+if __name__ == "__main__":
+    with threadpool_limits(1):
+        print(machine())
+        report()

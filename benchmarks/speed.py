@@ -1,0 +1,164 @@
+"""The reduced models against the full one, and both against the hardware. One thread."""
+
+import resource
+import sys
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from multiprocessing import get_context
+from statistics import median
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+from scipy.linalg import lapack
+from threadpoolctl import threadpool_limits
+
+from benchmarks.common import best_seconds, machine, table, trained
+from benchmarks.queries import inside
+from core import PRESETS, Model, Output, Query, Recipe, Scenario, simulate, snapshots, train, warm_up
+from core.equations import discretise
+from core.reduction.model import solvers
+from core.reduction.stepping import integrate
+
+_CASES = 15
+
+
+def seconds(source: Model | Scenario, query: Query, repeats: int = 7) -> float:
+    return min(simulate(source, query).solve_seconds for _ in range(repeats))
+
+
+def stage_seconds(scenario: Scenario) -> float:
+    """Of one stage of the full model, well into a run."""
+    equation = discretise(scenario)
+    stepper, taps, trace = equation.stepper(equation.dt), np.empty(0, np.int64), np.empty((1000, 2, 0))
+    stepper.advance(0, 1000, taps, trace)
+    return best_seconds(lambda: stepper.advance(1000, 20, taps, trace), 40) / 40
+
+
+def dgttrs_seconds(nodes: int) -> float:
+    factors = lapack.dgttrf(-np.ones(nodes - 1), np.full(nodes, 2.01), -np.ones(nodes - 1))[:5]
+    sides = iter(np.random.default_rng(0).random((300, nodes)))
+    return best_seconds(lambda: lapack.dgttrs(*factors, next(sides), overwrite_b=True), 300)
+
+
+def _speed_row(name: str) -> list[object]:
+    model, rng = trained(name), np.random.default_rng(1)
+    fom, auto, pdrom, costs = [], [], [], []
+    for _ in range(_CASES):
+        case = inside(model, rng, families=False)
+        fom.append(seconds(model, Query(**dict(case), method="fom"), 2))
+        auto.append(seconds(model, Query(**dict(case))))
+        pdrom.append(seconds(model, Query(**dict(case), method="pdrom"), 2))
+        if size := simulate(model, Query(**dict(case))).setup.modes:
+            costs.append(_estimate_cost(model, case.apply(model.card.scenario), size))
+    ratios = [sorted(np.divide(fom, reduced)) for reduced in (auto, pdrom)]
+    return [
+        f"`{name}`",
+        f"{1e3 * median(fom):.0f}",
+        f"{1e3 * median(auto):.2f}",
+        f"**{median(ratios[0]):.0f}x** ({ratios[0][0]:.0f} to {ratios[0][-1]:.0f})",
+        f"{median(ratios[1]):.1f}x",
+        f"{median(costs):.2f} (at most {max(costs):.2f})",
+    ]
+
+
+def _estimate_cost(model: Model, scenario: Scenario, size: int) -> float:
+    """The time that the estimate adds, over that of the run that it checks."""
+    run = best_seconds(lambda: solvers(model, discretise(scenario))[0].run("eimrom", size), 9)
+    both = best_seconds(lambda: solvers(model, discretise(scenario))[0].evidence("eimrom", size), 9)
+    return both / run - 1
+
+
+def _kernel_rows() -> Iterator[list[object]]:
+    square = np.ones((1500, 1500), np.float32)
+    peak = 1500**3 / best_seconds(lambda: square @ square)
+    for name in PRESETS:
+        model = trained(name)
+        scenario = model.card.scenario
+        stage, solve = stage_seconds(scenario), dgttrs_seconds(scenario.nodes)
+        size, rate = _multiply_add_rate(model)
+        per_node = f"{1e9 * stage / scenario.nodes:.1f}"
+        yield [f"`{name}`", per_node, f"{stage / solve:.2f}", size, f"{rate / 1e9:.0f} ({rate / peak:.0%})"]
+    yield ["A large `sgemm`", "", "", "", f"{peak / 1e9:.0f} (100%)"]
+
+
+def _multiply_add_rate(model: Model) -> tuple[int, float]:
+    """The default query's size, and the useful multiply-adds a second of its steps, set-up aside."""
+    setup, solver = simulate(model).setup, solvers(model, discretise(model.card.scenario))[0]
+    system, start = solver.system("eimrom", setup.modes), solver.start(setup.modes)
+    few, many = (
+        best_seconds(lambda steps=steps: integrate(system, start, setup.dt / 4, steps, np.inf), 15)
+        for steps in (40, 400)
+    )
+    per_step = 4 * (len(solver.equation.fields) + 1) * setup.modes * setup.points + 5 * start.size**2
+    return setup.modes, 360 * per_step / (many - few)
+
+
+def _alone(work: Callable[..., Any], *arguments: Any) -> Any:
+    """In a fresh process, so that its peak memory is its own."""
+    with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
+        return pool.submit(work, *arguments).result()
+
+
+def _peak_megabytes() -> float:
+    if sys.platform == "linux":  # There, ru_maxrss starts at the parent's.
+        with open("/proc/self/status") as status:
+            return next(int(line.split()[1]) for line in status if line.startswith("VmHWM")) / 1e3
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+
+
+def _training_row(name: str) -> list[object]:
+    warm_up()
+    with threadpool_limits(1):
+        began = perf_counter()
+        model = train(PRESETS[name].recipe)
+        took, fom = perf_counter() - began, seconds(model, Query(method="fom"), 2)
+    sizes = ", ".join(f"{basis.levels[-1].modes} ({basis.name})" for basis in model.card.bases)
+    memory = f"{_peak_megabytes():.0f}", f"{model.nbytes / 1e6:.0f}"
+    return [f"`{name}`", f"{took:.1f}", f"{took / fom:.0f}", *memory, sizes]
+
+
+def _scaling_rows(name: str) -> list[list[object]]:
+    warm_up()
+    recipe = PRESETS[name].recipe
+    gauges = Query(output=Output(gauges=(0, 18), points=200))
+
+    def quickly(recipe: Recipe) -> Model:
+        with ThreadPoolExecutor(2) as pool:
+            return train(recipe, run_all=lambda cases: list(pool.map(snapshots, cases)))
+
+    with threadpool_limits(1):
+        base = quickly(recipe)
+        fine = quickly(recipe.replace(scenario=recipe.scenario.replace(nodes=10 * recipe.scenario.nodes)))
+        fixed = Query(method="eimrom", modes=simulate(base).setup.modes)
+        longer = {"t_end": 10 * recipe.scenario.t_end}
+        full = Query(method="fom")
+        ratios = {
+            "Ten times the nodes: a gauge query": seconds(fine, gauges, 50) / seconds(base, gauges, 50),
+            "Ten times the nodes: the FOM, per node and step": (
+                stage_seconds(fine.card.scenario) / stage_seconds(base.card.scenario) / 10
+            ),
+            "Ten times the duration: the FOM": seconds(base, full.replace(**longer), 2) / seconds(base, full),
+            "Ten times the duration: EIMROM at one size": (
+                seconds(base, fixed.replace(**longer)) / seconds(base, fixed)
+            ),
+            "Ten times the duration: `auto`": seconds(base, Query(**longer), 3) / seconds(base, Query()),
+        }
+    rows: list[list[object]] = [[what, f"{ratio:.2f}x"] for what, ratio in ratios.items()]
+    return [*rows, ["Ten times the nodes: training's peak memory", f"{_peak_megabytes():.0f} MB"]]
+
+
+def report() -> None:
+    header = ["Preset", "FOM, ms", "`auto`, ms", "`auto` over the FOM", "pdROM over the FOM", "Estimate / run"]
+    table(f"Median of {_CASES} cases over the ranges", header, map(_speed_row, PRESETS))
+    header = ["Preset", "FOM stage, ns a node", "Stage / `dgttrs`", "Modes", "Reduced step, 1e9 multiply-adds/s"]
+    table("Kernels", header, _kernel_rows())
+    header = ["Preset", "Seconds", "In FOM runs", "Peak MB", "Model MB", "Largest size"]
+    table("Training", header, (_alone(_training_row, name) for name in PRESETS))
+    table("Scaling, on `boussinesq-solitary`", ["What", "Measured"], _alone(_scaling_rows, "boussinesq-solitary"))
+
+
+if __name__ == "__main__":
+    with threadpool_limits(1):
+        print(machine())
+        report()
