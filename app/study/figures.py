@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import LogFormatter
 
 from core.paper.study.results import METHODS, Results, Run
 
@@ -120,7 +121,9 @@ def error_map(results: Results) -> Figure:
             )
             errors[row, column] = math.nan if run.error is None else max(run.error, 1e-12)
             text = words.get(run.outcome) or f"{run.error:.0e}".replace("e-0", "e-").replace("e+0", "e")
-            color = "#b2182b" if run.outcome == "blew up" else "white" if (run.error or 0) > 0.02 else "black"
+            color = (
+                "#b2182b" if run.outcome == "blew up" else "white" if (run.error or 0) > 0.004 else "black"
+            )
             panel.text(column, row, text, ha="center", va="center", fontsize=8, color=color)
         image = panel.imshow(errors, norm=LogNorm(1e-4, 1), cmap="viridis_r", origin="lower", aspect="auto")
         size = next((run for run in runs if run.modes), runs[0])
@@ -174,10 +177,10 @@ def _series(runs: Iterable[Run]) -> list[tuple[dict[str, Any], list[Run]]]:
     series = []
     for (method, ratio), members in _groups(runs, lambda run: (run.method, run.points_per_mode)).items():
         style = _LINES.get(method) or {
-            "color": colormaps["YlOrRd"](min(0.15 + 0.28 * ratio, 1)),
+            "color": colormaps["YlOrRd"](min(0.4 + 0.4 * math.log2(ratio), 1)),
             "marker": "s",
         }
-        label = METHODS[method] + (f", {ratio:g} points a mode" if ratio else "")
+        label = METHODS[method] + (f", points = {ratio:g} x modes" if ratio else "")
         series.append(({**style, "label": label}, members))
     return series
 
@@ -194,6 +197,7 @@ def _curves(panel: Axes, runs: Sequence[Run], x: str, y: str, label: str) -> Non
     panel.set(xlabel=x, ylabel=label)
     if any(getattr(run, y) for run in runs):
         panel.set_yscale("log")
+        panel.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(1, 0.4)))
 
 
 def _legend(figure: Figure, runs: Sequence[Run], first: Sequence[Any] = ()) -> None:

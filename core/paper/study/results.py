@@ -82,12 +82,11 @@ class Sizing:
 
 @dataclass(frozen=True)
 class SolveShare:
-    """The time of one step of the full model, and the part of it that linear solves take."""
+    """The time of one step of the full model, and the share of it that linear solves take."""
 
     nodes: int
     solver: str
     step_seconds: float
-    solve_seconds: float
     share: float
 
 

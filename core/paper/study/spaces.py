@@ -25,7 +25,7 @@ _TOLERANCES = (0.3, 0.1, 0.03, 0.01, 0.003, 0.001, 3e-4, 1e-4, 3e-5)
 class Snapshots(NamedTuple):
     equation: Equation
     states: Array
-    """[fields, times, nodes], float32"""
+    """[fields, times, nodes], in double precision, since the terms take their derivatives."""
 
 
 class Spaces:
@@ -98,7 +98,7 @@ class Spaces:
         return self._pod(_flux)[0]
 
     def _pod(self, block: Callable[[Snapshots], Array]) -> tuple[Array, Array]:
-        return pod(lambda: map(block, self._runs), self._most_modes)
+        return pod(lambda: (block(run).astype(np.float32) for run in self._runs), self._most_modes)
 
     def _thinned(self, quantity: Callable[[Snapshots], Array]) -> Array:
         """A quantity [parts, times, nodes] of every run, at times that are staggered between the runs."""

@@ -2,6 +2,9 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from statistics import median
 from time import thread_time
 
 import numpy as np
@@ -11,7 +14,7 @@ from core.equations import Equation
 from core.equations.base import Stepper
 from core.jit import kernel
 from core.paper.full import FullStepper, systems
-from core.paper.solvers import SOLVERS
+from core.paper.solvers import SOLVERS, Solve, textbook_thomas
 from core.paper.study.results import SolveShare
 from core.spec import Array
 
@@ -55,37 +58,54 @@ def step_seconds(stepper: Stepper, step: int, stretch: float) -> float | None:
 
 def solve_shares(equation: Equation, stretch: float) -> list[SolveShare]:
     """For each solver. The textbook Thomas's step is the compiled default's with its solves exchanged."""
-    cyclic, rhs, matrices = (
-        equation.grid.periodic,
-        np.cos(np.arange(equation.grid.nodes) / 7),
-        systems(equation),
-    )
-
-    def solve_seconds(name: str, rows: Array) -> float:
-        if name == "thomas":  # Too quick to call from Python.
-            factors = tridiagonal.factor(rows[0], rows[1], rows[2], cyclic)
-            return best_seconds(lambda count: _solve_often(factors, rhs, count), stretch)
-        solve = SOLVERS[name](rows, cyclic)
-        return best_seconds(lambda count: [solve(rhs)[0] for _ in range(count)], stretch)
-
-    solves = {name: 2 * sum(solve_seconds(name, rows) for rows in matrices) for name in SOLVERS}
-    default = step_seconds(equation.stepper(equation.dt), 0, stretch) or math.nan
-    steps = {"thomas": default, "textbook_thomas": default - solves["thomas"] + solves["textbook_thomas"]}
-    for name in ("factored_sparse", "sparse"):
-        steps[name] = step_seconds(FullStepper(equation, SOLVERS[name]), 0, stretch) or math.nan
+    nodes, cyclic = equation.grid.nodes, equation.grid.periodic
+    rhs, fast, textbook = np.cos(np.arange(nodes) / 7), 0.0, 0.0
+    for rows in systems(equation):
+        factors = tridiagonal.factor(rows[0], rows[1], rows[2], cyclic)
+        fast += 2 * best_seconds(partial(_solve_often, factors, rhs), stretch)
+        textbook += 2 * best_seconds(partial(repeat, partial(textbook_thomas(rows, cyclic), rhs)), stretch)
+    step = max(step_seconds(equation.stepper(equation.dt), 0, stretch) or 0.0, fast)
     return [
-        SolveShare(equation.grid.nodes, name, steps[name], solves[name], min(solves[name] / steps[name], 1.0))
-        for name in SOLVERS
+        SolveShare(nodes, "thomas", step, fast / step),
+        SolveShare(nodes, "textbook_thomas", step - fast + textbook, textbook / (step - fast + textbook)),
+        *(_clocked(equation, name, stretch) for name in ("factored_sparse", "sparse")),
     ]
 
 
+def _clocked(equation: Equation, name: str, stretch: float) -> SolveShare:
+    """A solver that is slow enough to be timed call by call, within the steps."""
+    solving = 0.0
+
+    def solver(rows: Array, cyclic: bool) -> Solve:
+        solve = SOLVERS[name](rows, cyclic)
+
+        def clocked(rhs: Array) -> Array:
+            nonlocal solving
+            began = thread_time()
+            solution = solve(rhs)
+            solving += thread_time() - began
+            return solution
+
+        return clocked
+
+    stepper = FullStepper(equation, solver)
+    step_seconds(stepper, 0, 0.0)  # Loads the kernels.
+    solving, began = 0.0, thread_time()
+    step = step_seconds(stepper, 0, stretch) or math.inf
+    return SolveShare(equation.grid.nodes, name, step, solving / (thread_time() - began))
+
+
 def best_shares(rounds: list[list[SolveShare]]) -> list[SolveShare]:
-    """The best of several measurements, which were made at different moments."""
-    best = []
-    for same in zip(*rounds, strict=True):
-        step, solve = min(each.step_seconds for each in same), min(each.solve_seconds for each in same)
-        best.append(SolveShare(same[0].nodes, same[0].solver, step, solve, min(solve / step, 1.0)))
-    return best
+    """The quickest step and the median share of several measurements, made at different moments."""
+    return [
+        replace(min(same, key=lambda each: each.step_seconds), share=median(each.share for each in same))
+        for same in zip(*rounds, strict=True)
+    ]
+
+
+def repeat(work: Callable[[], object], count: int) -> None:
+    for _ in range(count):
+        work()
 
 
 @kernel

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -17,7 +18,7 @@ from core.paper.ssprk import ReducedStepper
 from core.paper.study.plan import Plan, Size, wavelength
 from core.paper.study.results import Run
 from core.paper.study.spaces import Snapshots, Spaces
-from core.paper.study.timing import best_seconds, step_seconds
+from core.paper.study.timing import best_seconds, repeat, step_seconds
 from core.preparation import prepare
 from core.query import Case, Output, Query
 from core.reduction.model import Model
@@ -33,8 +34,8 @@ def take_snapshots(scenario: Scenario, count: int, tick: Tick) -> Snapshots:
     equation = prepare(scenario, UNLIMITED)
     sampling = Sampling(np.linspace(0, scenario.t_end, count), fields=len(equation.fields))
     states = fom.run(equation, [sampling], lambda _: tick())[0]
-    states[np.abs(states) < 1e-12 * np.abs(states).max()] = 0  # Or single precision would be subnormal.
-    return Snapshots(equation, states.astype(np.float32))
+    states[np.abs(states) < 1e-12 * np.abs(states).max()] = 0  # Or their products would be subnormal.
+    return Snapshots(equation, states)
 
 
 def blank_run(name: str, plan: Plan, case: Case) -> Run:
@@ -116,7 +117,7 @@ class Trial:
         self._score(run, answer.eta)
         if self._timed:
             run.seconds = best_seconds(
-                lambda count: [simulate(model, query, limits=UNLIMITED) for _ in range(count)], 1e-9
+                partial(repeat, lambda: simulate(model, query, limits=UNLIMITED)), 1e-9
             )
         return run
 
