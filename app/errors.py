@@ -1,13 +1,13 @@
 """Every error as an RFC 9457 problem document."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from http import HTTPStatus
 from typing import Any
 
 import orjson
 from fastapi.exceptions import RequestValidationError
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, ValidationError
 from starlette.exceptions import HTTPException
 from starlette.responses import Response
 
@@ -68,9 +68,12 @@ def busy(detail: str, seconds: int) -> Problem:
     return Problem(429, detail, headers={"Retry-After": str(seconds)})
 
 
-def invalid(errors: Sequence[Mapping[str, Any]], schema: type[BaseModel] | None = None) -> Problem:
+def invalid(error: ValidationError, schema: type[BaseModel]) -> Problem:
     """Pydantic's complaints about a request as one problem."""
-    field, detail = explain(errors, schema)
+    if error.error_count() > 10_000:  # listing them would take a kilobyte each
+        detail = f"body: {error.error_count():,} fields are unknown or wrong; /docs describes the request"
+        return Problem(422, detail, field="body")
+    field, detail = explain(error.errors(include_url=False), schema)
     return Problem(422, detail, field=field)
 
 
@@ -98,7 +101,8 @@ def as_problem(error: Exception) -> Problem:
         case HTTPException():
             return Problem(error.status_code, str(error.detail), headers=error.headers)
         case RequestValidationError():
-            return invalid([{**item, "loc": item["loc"][1:]} for item in error.errors()])
+            field, detail = explain([{**item, "loc": item["loc"][1:]} for item in error.errors()])
+            return Problem(422, detail, field=field)
         case InputError():
             return Problem(422, str(error), field=error.field)
         case BlowUp():

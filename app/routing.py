@@ -11,9 +11,10 @@ from starlette.concurrency import run_in_threadpool
 from starlette.requests import Request
 from starlette.responses import Response
 
-from app.errors import invalid
+from app.errors import Problem, invalid
 
 Schema = TypeVar("Schema", bound=BaseModel)
+MOST_VALUES, MOST_MEMBERS = 2_000_000, 300_000
 
 
 class Reply(BaseModel):
@@ -23,10 +24,16 @@ class Reply(BaseModel):
 
 
 def parse(schema: type[Schema], content: bytes) -> Schema:
+    # Parsed, a body of "{}," takes thirty times its size. Counting its marks takes no memory.
+    if len(content) > MOST_MEMBERS and (
+        content.count(b",") > MOST_VALUES or sum(map(content.count, (b"{", b"[", b":"))) > MOST_MEMBERS
+    ):
+        limits = f"{MOST_VALUES:,} values, or {MOST_MEMBERS:,} objects, lists and fields"
+        raise Problem(413, f"body: over the limit of {limits}; send less at once", field="body")
     try:
         return schema.model_validate_json(content)
     except ValidationError as error:
-        raise invalid(error.errors(include_url=False), schema) from None
+        raise invalid(error, schema) from None
 
 
 def dumps(content: Any) -> bytes:

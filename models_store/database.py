@@ -23,7 +23,12 @@ class Database:
     """A pool of connections to the one database that all processes share."""
 
     def __init__(self, url: str) -> None:
-        self.url = sa.make_url(url)
+        try:
+            self.url = sa.make_url(url)
+        except (sa.exc.ArgumentError, ValueError):  # their messages may quote the password
+            raise DatabaseUnavailable(
+                "its URL is malformed; percent-encode a password's special characters"
+            ) from None
         self.is_sqlite = self.url.get_backend_name() == "sqlite"
         if self.is_sqlite:
             self.engine = sa.create_engine(

@@ -8,11 +8,13 @@ from enum import IntEnum
 from dbos import DBOS, DBOSClient, DBOSPortableJSONSerializer, EnqueueOptions
 from pydantic import BaseModel
 from sqlalchemy import Connection
+from sqlalchemy.exc import DBAPIError
 
 from app.errors import busy
 from app.settings import Settings
 from models_store import jobs
-from models_store.database import Database, outages
+from models_store.database import Database
+from models_store.errors import DatabaseUnavailable
 from models_store.jobs import Job, Kind
 from models_store.migrate import migrate
 
@@ -36,9 +38,11 @@ class Priority(IntEnum):
 
 def prepare(database: Database) -> None:
     """Create or upgrade the store's tables and DBOS's."""
-    migrate(database)
-    with outages():
+    try:
+        migrate(database)
         DBOS.migrate(database.url.render_as_string(hide_password=False))
+    except DBAPIError as error:  # also a file that is no database, or a role that may not create tables
+        raise DatabaseUnavailable(str(error.orig).partition("\n")[0]) from error
 
 
 def new_id() -> str:

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 
+from pydantic import ValidationError
 from sqlalchemy import Connection
 
 from app.models.schemas import TrainingOrder
@@ -123,7 +124,8 @@ def _read(connection: Connection) -> Snapshot:
     for job in trainings:
         if job.name is None or job.name in untrained or CURRENT in entries.get(job.name, Entry()).aliases:
             continue
-        order = TrainingOrder.model_validate_json(jobs.payload(connection, job.id) or "")
-        if order.promote:
-            untrained[job.name] = Untrained(job.name, job.id, order.recipe.scenario)
+        with suppress(ValidationError):  # a damaged job will fail by itself, and must not hide the models
+            order = TrainingOrder.model_validate_json(jobs.payload(connection, job.id) or "")
+            if order.promote:
+                untrained[job.name] = Untrained(job.name, job.id, order.recipe.scenario)
     return Snapshot(revision, entries, untrained)

@@ -4,6 +4,7 @@ import contextvars
 import threading
 import time
 from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import suppress
 from typing import Any
 
 from pydantic import ValidationError
@@ -61,6 +62,14 @@ class Batch:
                 self.abandoned.set()
         return self._results
 
+    def asked(self) -> list[dict[str, Any]]:
+        """The cases, for a file to record. A malformed one is left empty."""
+        asked: list[dict[str, Any]] = [{} for _ in self._cases]
+        for index, raw in enumerate(self._cases):
+            with suppress(ValidationError):
+                asked[index] = Case.model_validate(raw).model_dump(mode="json", exclude_none=True)
+        return asked
+
     def _has_work(self) -> bool:
         return self._taken < len(self._cases) and not self.abandoned.is_set()
 
@@ -89,7 +98,7 @@ class Batch:
             changes = {name: value for name, value in Case.model_validate(raw) if value is not None}
             return self._simulator.solve(self._source, self.query.model_copy(update=changes), has_place=True)
         except ValidationError as error:
-            return {"error": invalid(error.errors(include_url=False), Case).document()}
+            return {"error": invalid(error, Case).document()}
         except Exception as error:
             return {"error": as_problem(error).document()}
 

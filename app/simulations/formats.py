@@ -22,10 +22,15 @@ def choose_format(request: Request, format: str | None) -> formats.Format:
     return formats.negotiate(request.headers.get("accept"), format)
 
 
-def render(answer: dict[str, Any], request: SimulationRequest, format: formats.Format) -> Response:
+def render(
+    answer: dict[str, Any], request: SimulationRequest, format: formats.Format, **more: Any
+) -> Response:
+    """A file carries the request too, with `more` added to it."""
     if format == "json":
         return json_response(answer)
-    content, media_type = formats.render(answer, request.model_dump(mode="json", exclude_none=True), format)
+    content, media_type = formats.render(
+        answer, request.model_dump(mode="json", exclude_none=True) | more, format
+    )
     name = (request.model or "scenario").partition("@")[0]  # it was resolved, so it is a valid name
     disposition = f'attachment; filename="{name}{formats.SUFFIXES[format]}"'
     return Response(content, media_type=media_type, headers={"Content-Disposition": disposition})

@@ -89,7 +89,9 @@ async def simulate_batch(
         raise ClientDisconnect
     results = work.result()
     if chosen != "json":
-        return await simulator.in_thread(render, {"results": results}, batch.query, chosen)
+        return await simulator.in_thread(
+            lambda: render({"results": results}, batch.query, chosen, cases=batch.asked())
+        )
     length = len(b'{"results":[]}') + sum(map(len, results)) + len(results) - 1
     return StreamingResponse(_joined(results), 200, {"Content-Length": str(length)}, "application/json")
 

@@ -38,6 +38,11 @@ class Source:
     reference: dict[str, Any] | None
     warnings: list[Notice]
 
+    @property
+    def longest_sampled(self) -> float:
+        """The longest t_end (s) audited unasked: an audit that has begun keeps its worker from trainings."""
+        return 0 if isinstance(self.solver, Scenario) else 2 * self.solver.card.scenario.t_end
+
 
 class TooLong(Problem):
     """A run would take longer than a request may wait."""
@@ -135,7 +140,8 @@ class Simulator:
             order = AuditOrder.of(version.name, version.version, request)
             body["audit"] = AuditLink.to(self._queue.submit("audit", Priority.AUDIT, order, version.name))
         elif answer.method != "fom":
-            self._recorder.sample(version, request)
+            if answer.setup.t_end <= source.longest_sampled:
+                self._recorder.sample(version, request)
         elif request.method == "auto":
             self._metrics.fallbacks.labels(version.name).inc()
             self._recorder.fell_back(version, request)

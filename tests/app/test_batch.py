@@ -1,4 +1,5 @@
 import numpy as np
+import xarray
 
 from tests.harness import checked, refusal
 
@@ -35,7 +36,11 @@ def test_a_fault_of_the_whole_batch_refuses_it(server):
     refusal(batch(server, [{}] * 10_000, output={"frames": 100}), 422, "output", "512 MB")
 
 
-def test_a_batch_comes_as_csv_too(server):
-    response = batch(server, [{"h0": 0.875}, {"h0": -1}], "/v1/simulations/batch?format=csv")
-    assert response.headers["content-type"].startswith("text/csv")
-    assert "0.875" in response.text and "greater than" in response.text
+def test_a_batch_comes_as_a_file_too(server, tmp_path):
+    cases = [{"h0": 0.875}, {"h0": -1}, 7, {"t_end": 1e8}]
+    csv, netcdf = (batch(server, cases, f"/v1/simulations/batch?format={kind}") for kind in ("csv", "netcdf"))
+    assert csv.headers["content-type"].startswith("text/csv")
+    assert "0.875" in csv.text and "greater than" in csv.text
+    (tmp_path / "batch.nc").write_bytes(netcdf.raise_for_status().content)
+    with xarray.open_dataset(tmp_path / "batch.nc") as dataset:
+        np.testing.assert_equal(dataset["t_end"].values, [20, np.nan, np.nan, 1e8])

@@ -1,5 +1,6 @@
 """The OpenAPI document, against a server of its own: both tests change what it serves."""
 
+import copy
 import json
 import re
 import subprocess
@@ -48,10 +49,11 @@ def test_the_docs_page_needs_no_other_host(documented):
 
 def aimed_at_a_real_model(document):
     """Left alone, nearly every generated query would name an unknown model, or a scenario as well."""
-    for name in ("SimulationRequest", "BatchRequest"):
-        schema = document["components"]["schemas"][name]
+    for path in ("/v1/simulations", "/v1/simulations/batch"):
+        body = document["paths"][path]["post"]["requestBody"]["content"]["application/json"]
+        schema = copy.deepcopy(document["components"]["schemas"][body["schema"]["$ref"].split("/")[-1]])
         schema["properties"]["model"] = {"const": "bbm-periodic"}
-        schema["oneOf"] = [{"required": ["model"]}, {"required": ["scenario"]}]
+        body["schema"] = schema | {"oneOf": [{"required": ["model"]}, {"required": ["scenario"]}]}
     return document
 
 

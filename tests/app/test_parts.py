@@ -18,6 +18,7 @@ from core import Case
 from models_store import jobs, registry
 from models_store.artefact import Artefact
 from models_store.database import Database
+from models_store.errors import DatabaseUnavailable
 from tests.harness import Deployment
 
 
@@ -74,16 +75,28 @@ def test_kernels_are_cached_elsewhere_when_their_folder_cannot_be_written(tmp_pa
     assert os.environ["NUMBA_CACHE_DIR"] == str(tmp_path / "data" / "kernels")
 
 
-def test_a_mistake_in_starting_gets_one_line(tmp_path):
-    with socket.create_server(("127.0.0.1", 0)) as taken, socket.socket() as deaf:
+def test_a_database_that_cannot_be_opened_is_named_without_its_password(tmp_path):
+    (tmp_path / "notes.txt").write_text("not a database" * 100)
+    with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
-        nowhere = f"postgresql://me:hunter2@127.0.0.1:{deaf.getsockname()[1]}/db"
+        for url, words in (
+            (f"postgresql://me:hunter2@127.0.0.1:{deaf.getsockname()[1]}/db", "refused"),
+            ("postgresql://me:hunter2/db", "malformed"),
+            (f"sqlite:///{tmp_path}/notes.txt", "not a database"),
+            (f"sqlite:///{tmp_path}/no/folder.db", "unable to open"),
+        ):
+            with pytest.raises(DatabaseUnavailable, match=words) as raised:
+                prepare(Database(url))
+            assert "hunter2" not in str(raised.value)
+
+
+def test_a_mistake_in_starting_gets_one_line(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
         for arguments, settings, words in (
             (["serve", "--presets", "bbm"], {}, "bbm-periodic"),
             (["serve", "--port", taken.getsockname()[1]], {}, "another --port"),
             (["worker"], {"audit_share": 2}, "WAVEROM_AUDIT_SHARE"),
             (["migrate"], {"database_url": "mysql://me:hunter2@host/db"}, "postgresql://"),
-            (["migrate"], {"database_url": nowhere}, "cannot open the database"),
         ):
             ran = Deployment(tmp_path).run(*arguments, **settings)
             assert (ran.returncode, ran.stderr.count("\n")) == (1, 1), ran.stderr

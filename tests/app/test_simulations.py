@@ -115,6 +115,9 @@ BAD = {
     "not JSON": ("{'model': 1}", 422, ["invalid JSON", "line 1"]),
     "not UTF-8": (b'{"model": "\xff"}', 422, ["invalid JSON"]),
     "not an object": ("[1]", 422, ["body", "object"]),
+    "a flood of objects": ('{"model": [' + "{}," * 400_000, 413, ["300,000 objects"]),
+    "a flood of values": ('{"model": [' + "0," * 2_000_001, 413, ["2,000,000 values"]),
+    "a flood of faults": (query(**{f"f{i}": 0 for i in range(20_000)}), 422, ["20,000 fields"]),
     "deep nesting": ('{"model": ' + "[" * 100_000, 422, ["nested less than 200"]),
 }
 
