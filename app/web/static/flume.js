@@ -38,9 +38,9 @@ export function flume({ scenario }, { extraDepth, onPick, onCrest }) {
     const { x, depth } = answer;
     const { top, bottom, left } = plot.box;
     const split = top + SURFACE_SHARE * (bottom - top);
-    const deepest = 1.06 * (extent([depth])[1] + extraDepth(answer.setup.h0));
+    const deepest = 1.1 * (extent([depth])[1] + extraDepth(answer.setup.h0));
     plot.xAxis(scenario.domain, "x (m)");
-    surfaceY = plot.yAxis(range, "Surface η (m)", { bottom: split, top });
+    surfaceY = plot.yAxis(range, "Surface η (m)", { bottom: split - 11, top });
     const values = ticks([0, deepest], (bottom - split) / 22).slice(1);
     const bedY = plot.yAxis([0, deepest], null, {
       bottom: split,

@@ -8,6 +8,10 @@ export const rounded = (value, digits = 3) => Number(value.toPrecision(digits));
 
 export const number = (value, digits = 3) => String(rounded(value, digits)).replace(/^-/, "−");
 
+/** Short enough for the margin of a plot. */
+export const brief = (value) =>
+  value !== 0 && Math.abs(value) < 1e-3 ? value.toExponential().replaceAll("-", "−") : number(value, 6);
+
 export const quantity = (value, unit, digits = 4) => `${number(value, digits)}\u00a0${unit}`.trim();
 
 export const percent = (fraction) => (fraction == null ? NONE : quantity(100 * fraction, "%", 2));

@@ -58,7 +58,7 @@ export function gauges({ scenario: { domain } }, change) {
     plot.cursor("x", time);
   }
 
-  const HEADINGS = ["Gauge", "Highest crest", "at", "Wave height", ""];
+  const HEADINGS = ["Gauge", "Highest crest", "at", "Wave height", h("span.unseen", null, "Remove")];
   const STATISTICS = [
     ["crest", "m"],
     ["crest_time", "s"],

@@ -60,7 +60,7 @@ function summary({ name, reference, version, description, scenario, ranges, card
       card &&
         h(
           "a.button",
-          { href: link({ page: "model", model: reference }), "aria-label": `Card of ${name}` },
+          { href: link({ page: "model", model: reference }), "aria-label": `Model card of ${name}` },
           "Model card",
         ),
     ),

@@ -1,6 +1,6 @@
 // A canvas with axes, sharp at any size and pixel density, in the colours of the style sheet.
 import { h } from "./dom.js";
-import { number } from "./format.js";
+import { brief, number } from "./format.js";
 import { clamp, scale, ticks } from "./numbers.js";
 
 export const SERIES = 6;
@@ -68,11 +68,7 @@ export class Plot {
   }
 
   /** An axis over the whole height, or over the band of pixels from `bottom` to `top`. */
-  yAxis(
-    range,
-    label,
-    { bottom = this.box.bottom, top = this.box.top, values, name = (v) => number(v, 6) } = {},
-  ) {
+  yAxis(range, label, { bottom = this.box.bottom, top = this.box.top, values, name = brief } = {}) {
     const { left, right } = this.box;
     this.y = scale(range, [bottom, top]);
     for (const value of values ?? ticks(range, Math.abs(bottom - top) / 30)) {

@@ -60,6 +60,11 @@ export async function simulatePage(address, { signal, go }) {
     h("div.problem"),
   ];
   const auditProblem = h("div");
+  const waiting = h(
+    "p.waiting",
+    null,
+    "Waiting for the server. On its first start it compiles its solvers, which can take a minute.",
+  );
 
   const stage = h(
     "section.panel.stage",
@@ -106,7 +111,11 @@ export async function simulatePage(address, { signal, go }) {
     }
     page.dataset.state = error ? "failed" : !current ? "stale" : view.draft ? "draft" : "current";
     showStatus(status, session);
-    fill(problem, error && [report(error), button("Try again", () => change({}))]);
+    fill(
+      problem,
+      !view && !error && waiting,
+      error && [report(error), button("Try again", () => change({}))],
+    );
     fill(auditProblem, audit?.error && report({ message: `The audit failed. ${audit.error.message}` }));
     summary.showAudit(current ? view : null, audit);
     takeAway.enable(current);

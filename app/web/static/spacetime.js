@@ -1,6 +1,6 @@
 // The whole run as one picture: position across, time upward, elevation as colour.
 import { h } from "./dom.js";
-import { number } from "./format.js";
+import { brief, rounded } from "./format.js";
 import { Plot } from "./plot.js";
 
 const SHADES = 256;
@@ -8,7 +8,7 @@ const SHADES = 256;
 export function spacetime({ scenario }, onPick) {
   let view = null;
   let time = 0;
-  const plot = new Plot("The surface over position and time", paint, { right: 62 });
+  const plot = new Plot("The surface over position and time", paint, { right: 68 });
   plot.onPick(onPick);
   const [picture, ramp] = [h("canvas"), h("canvas", { width: 1, height: SHADES })];
 
@@ -29,7 +29,7 @@ export function spacetime({ scenario }, onPick) {
         [0, (top + bottom) / 2],
         [-peak, bottom - 4],
       ]) {
-        plot.text(number(value, 2), right + 23, y, "left");
+        plot.text(brief(rounded(value, 2)), right + 23, y, "left");
       }
       query.gauges.forEach((position, index) => plot.gauge(index, position));
     }

@@ -35,7 +35,7 @@ def test_a_models_page_shows_its_card_singular_values_and_audit_record(open_page
     server.succeeded(server.simulate("boussinesq-bar", audit=True)["audit"]["href"])
     card = server.get("/v1/models/boussinesq-bar")["card"]
     page = open_page("?page=models")
-    page.get_by_role("link", name="Card of boussinesq-bar").press("Enter")
+    page.get_by_role("link", name="Model card of boussinesq-bar").press("Enter")
     worst = share(tile(page, "Worst error").inner_text())
     assert worst == pytest.approx(card["validation"]["worst_error"], rel=0.05)
     expect(page.get_by_role("img", name="Singular values")).to_have_count(len(card["bases"]))
