@@ -85,8 +85,11 @@ class RandomWaves(Spec):
     shortest_wavelength: Positive
     direction: Literal["right", "left", "rest"] = "right"
 
-    def draw(self, rng: np.random.Generator, x: Array, length: float, a0: float) -> Samples:
-        """A random sum of the harmonics of `length`, sampled at x, whose largest excursion is a0."""
+    def draw(self, rng: np.random.Generator, x: Array, length: float, a0: float, level: float = 0) -> Samples:
+        """A random sum of the harmonics of `length`, sampled at x, whose largest excursion is a0.
+
+        With a `level` between -1 and 1, that share of a0 goes to raising or lowering the whole surface.
+        """
         harmonic = np.arange(min(int(length / self.shortest_wavelength), x.size // 4) + 1)
         # From white to red, so that both choppy seas and single long swells occur.
         amplitude = rng.normal(size=harmonic.size) / (1.0 + harmonic) ** rng.uniform(0, 1.5)
@@ -94,7 +97,7 @@ class RandomWaves(Spec):
         eta = np.zeros(x.size)
         for n in harmonic:
             eta += amplitude[n] * np.cos(2 * np.pi * n * (x - x[0]) / length + phase[n])
-        eta *= a0 / np.abs(eta).max()
+        eta = abs(a0) * level + a0 * (1 - abs(level)) * eta / np.abs(eta).max()
         return Samples(x=tuple(x.tolist()), eta=tuple(eta.tolist()), direction=self.direction)
 
     def covers_surface(self, eta: Array, length: float, periodic: bool) -> bool:

@@ -175,19 +175,21 @@ class Tuning(NamedTuple):
 
     step: StepRule
     gain: float = 1.0
-    """The error estimate over the distance between two sizes."""
-    floor: float = 0.0
-    """The error that no size removes, over `Trajectory.stiffness`."""
+    """The error over `Evidence.truncation`."""
+    floors: tuple[float, ...] = (0.0, 0.0, 0.0)
+    """The errors that no size removes, each over its scale in `Evidence.floors`."""
     forecast: Array = np.zeros((0, 3))
     """[sizes, 3]: log(estimate) is about forecast @ `features`. It only says which size to try first."""
 
     def to_arrays(self) -> dict[str, Array]:
-        return {"tuning": np.array([*self.step, self.gain, self.floor]), "forecast": self.forecast}
+        return {"tuning": np.array([*self.step, self.gain, *self.floors]), "forecast": self.forecast}
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, Array]) -> "Tuning":
-        *step, gain, floor = arrays["tuning"].tolist()
-        return cls(StepRule(*step), gain, floor, arrays["forecast"])
+        constant, exponent, lowest, highest, gain, timing, bed, lowered = arrays["tuning"].tolist()
+        return cls(
+            StepRule(constant, exponent, lowest, highest), gain, (timing, bed, lowered), arrays["forecast"]
+        )
 
 
 def features(equation: Equation) -> Array:
@@ -217,6 +219,8 @@ class Tabulated:
         self.basis = basis
         self.h0_range = h0_range
         self.probe_rows = equation.grid.probes.of(basis.modes[0])
+        self.means = basis.modes[0].sum(axis=1) / np.float32(math.sqrt(equation.grid.nodes))
+        """Each eta mode's overlap with a constant of unit norm."""
         # Trapezoid sums on two grids agree closely only if there are no ends.
         fine = equation.grid.periodic and equation.grid.nodes > 2 * Coarse.NODES
         self.coarse = Coarse(basis, equation.grid) if fine else None

@@ -11,14 +11,15 @@ from core import fom
 from core.answer import Attempt
 from core.errors import BlowUp, InputError
 from core.reduction.basis import features
-from core.reduction.solver import ROUND_OFF, Reduced, Solver
+from core.reduction.estimate import ROUND_OFF
+from core.reduction.solver import Reduced, Solver
 from core.reduction.trajectory import Trajectory
 
-UNTRAINED_MARGIN = 1.5
-"""Outside the training the error falls more slowly with size, so two sizes differ by less of it."""
 MOST_STORED = 25_000_000
 """Steps times unknowns of one reduced run, which keeps them all: 200 MB."""
 _HEAVY_SECONDS = 1.0
+_LEAST_BUDGET = 0.03
+"""`auto` spends at most a full run's predicted time on reduced ones, or this many seconds if that is more."""
 
 
 class Result(NamedTuple):
@@ -38,6 +39,8 @@ class Climb:
     before_heavy_run: Callable[[float], None] | None = None
     attempts: list[Attempt] = field(default_factory=list)
     _results: list[Result] = field(default_factory=list)
+    _floor: float = ROUND_OFF
+    _spent: float = 0.0
 
     def __post_init__(self) -> None:
         most = max(solver.basis.ladder[-1] for solver in self.solvers)
@@ -52,14 +55,14 @@ class Climb:
     def auto(self) -> Result | None:
         """EIMROM, then pdROM. None if only the full model can meet the tolerance."""
         for solver in self.solvers:
+            self._floor = ROUND_OFF
             if result := self._first_good("eimrom", solver, give_up=True):
                 return result
         solver = self.solvers[-1]
         size = self.modes or solver.basis.ladder[-1]
-        # pdROM only removes the interpolation's error: no use if the basis is far off, or the full model quicker.
+        # pdROM only removes the interpolation's error: no use if the basis is far off.
         near = self.attempts and (self.attempts[-1].error_estimate or 0) < 3 * self.tolerance
-        quick = 2 * solver.predicted_seconds("pdrom", size) < fom.predicted_seconds(solver.equation)
-        if near and quick and self._fits(solver, size) and not self._hopeless(solver, size):
+        if near and self._fits(solver, size) and self._worthwhile("pdrom", solver, size):
             result = self._attempt("pdrom", solver, size)
             if result and result.estimate <= self.tolerance:
                 return result
@@ -90,7 +93,7 @@ class Climb:
 
     def _first_good(self, method: Reduced, solver: Solver, give_up: bool) -> Result | None:
         for size in self._sizes(solver):
-            if not self._fits(solver, size) or (give_up and self._hopeless(solver, size)):
+            if not self._fits(solver, size) or (give_up and not self._worthwhile(method, solver, size)):
                 return None
             result = self._attempt(method, solver, size)
             if result and result.estimate <= self.tolerance:
@@ -122,28 +125,34 @@ class Climb:
     def _fits(self, solver: Solver, size: int) -> bool:
         return solver.steps(size) * size * len(solver.equation.fields) <= MOST_STORED
 
-    def _hopeless(self, solver: Solver, size: int) -> bool:
-        """Whether the parts of the estimate that more modes cannot lower already pass the tolerance."""
-        floor = solver.tuning.floor * self._results[-1].trajectory.stiffness if self._results else 0.0
-        settled = self._results and self._results[-1].estimate < 0.3
+    def _worthwhile(self, method: Reduced, solver: Solver, size: int) -> bool:
+        """Whether more modes can still meet the tolerance, and sooner than the full model."""
         least_loss = solver.start_loss(self.modes or solver.basis.ladder[-1])
-        return max(ROUND_OFF, least_loss, floor * self._margin if settled else 0) > self.tolerance
-
-    @property
-    def _margin(self) -> float:
-        return 1.0 if self.trained else UNTRAINED_MARGIN
+        budget = max(fom.predicted_seconds(solver.equation), _LEAST_BUDGET)
+        affordable = self._spent + _cost(method, solver, size) <= budget
+        return affordable and max(self._floor, least_loss) <= self.tolerance
 
     def _attempt(self, method: Reduced, solver: Solver, size: int) -> Result | None:
-        if self.before_heavy_run and (seconds := 2 * solver.predicted_seconds(method, size)) > _HEAVY_SECONDS:
+        seconds = _cost(method, solver, size)
+        if self.before_heavy_run and seconds > _HEAVY_SECONDS:
             self.before_heavy_run(seconds)
+        self._spent += seconds
         evidence = solver.evidence(method, size)
-        estimate = self._margin * evidence.estimate(solver.tuning) if evidence else None
+        estimate = evidence.estimate(solver.tuning, self.trained) if evidence else None
+        if evidence and evidence.truncation < 0.1:  # A run further off than that misjudges its floor too.
+            self._floor = evidence.floor(solver.tuning)
         name = solver.tabulated.name
         self.attempts.append(Attempt(method, name, size, solver.steps(size), evidence is None, estimate))
         if estimate is None:
             return None
         self._results.append(Result(method, solver.run(method, size), estimate))
         return self._results[-1]
+
+
+def _cost(method: Reduced, solver: Solver, size: int) -> float:
+    """Predicted seconds for a run, and for its check unless that has run already."""
+    sizes = (size, solver.basis.smaller(size))
+    return sum(solver.predicted_seconds(method, each) for each in sizes if not solver.has_run(method, each))
 
 
 def blow_up(method: str, run: Trajectory) -> BlowUp:

@@ -2,14 +2,14 @@
 
 import math
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 
-from core.equations import INSTANTS, Equation, discretise
-from core.jit import kernel
+from core.equations import Equation, discretise
 from core.recipe import Projection
 from core.reduction.basis import Tabulated, Tuning
+from core.reduction.estimate import Evidence, compare
 from core.reduction.projection import Projected, lagrange_weights, packed, project
 from core.reduction.simd import padded
 from core.reduction.stepping import System, combine, integrate
@@ -18,24 +18,8 @@ from core.spec import Array, within
 
 Reduced = Literal["eimrom", "pdrom"]
 
-ROUND_OFF = 5e-5
-"""What single precision may add to an error."""
-_MULTIPLY_ADDS_PER_SECOND = 1.5e10
+_MULTIPLY_ADDS_PER_SECOND = 2.5e10
 """A round figure for a current core, with the matrices in its second-level cache."""
-
-
-class Evidence(NamedTuple):
-    """What goes into an estimate, each relative to the run's own size."""
-
-    distance: float
-    """From a run with fewer modes, fewer points and longer steps."""
-    start_loss: float
-    stranded: float
-    stiffness: float
-
-    def estimate(self, tuning: Tuning) -> float:
-        shrinking = tuning.gain * max(self.distance, self.stranded)
-        return math.hypot(shrinking, self.start_loss, tuning.floor * self.stiffness, ROUND_OFF)
 
 
 class Solver:
@@ -124,7 +108,10 @@ class Solver:
         fields, _, nodes = self.basis.modes.shape
         points = nodes if method == "pdrom" else 1.5 * size
         per_step = 4 * (fields + 1) * size * points + 3 * (fields * size) ** 2
-        return self.steps(size) * per_step / _MULTIPLY_ADDS_PER_SECOND
+        set_up = 4 * (fields * size) ** 3
+        if method == "pdrom" or not within(self.equation.scenario.h0, self.tabulated.h0_range):
+            set_up += nodes * (6 * (fields * size) ** 2 + 30_000)  # Assembling and projecting the operators.
+        return (set_up + self.steps(size) * per_step) / _MULTIPLY_ADDS_PER_SECOND
 
     @property
     def bound(self) -> float:
@@ -142,6 +129,9 @@ class Solver:
             self._runs[method, size] = self.integrate(method, size, self.steps(size))
         return self._runs[method, size]
 
+    def has_run(self, method: Reduced, size: int) -> bool:
+        return (method, size) in self._runs
+
     def evidence(self, method: Reduced, size: int) -> Evidence | None:
         """None if the run blew up."""
         run = self.run(method, size)
@@ -149,32 +139,5 @@ class Solver:
 
     def compare(self, run: Trajectory, method: Reduced) -> Evidence:
         """Set a run against `method`'s run one size down."""
-        _, losses, start_norm, _ = self._start
-        if not run.norm:
-            return Evidence(0.0, float(start_norm > 0), 0.0, 0.0)
-        distance, smaller = 1.0, self.basis.smaller(run.modes)
-        if smaller and not (check := self.run(method, smaller)).blew_up:
-            difference = run.eta.copy()
-            difference[:, :smaller] -= check.eta
-            distance = float(np.linalg.norm(difference)) / run.norm
-        loss = float(losses[run.modes]) * math.sqrt(INSTANTS) / run.norm
-        return Evidence(distance, loss, _stranded(run.eta, smaller) / run.norm, run.stiffness)
-
-
-@kernel
-def _stranded(eta: Array, smaller: int) -> float:
-    """The size of the highest mode in use, if both runs hold it and the modes above it are nearly idle.
-
-    A regular wave feeds its own harmonics alone. If the next one lies beyond both bases, the two runs agree
-    and are both wrong, by about as much as the last one that they hold.
-    """
-    squares = np.zeros(eta.shape[1])
-    for row in eta:
-        for j in range(row.size):
-            squares[j] += row[j] * row[j]
-    above = squares[smaller:].max()
-    for j in range(smaller - 1, max(eta.shape[1] // 2 - 2, 0), -1):
-        if squares[j] > 25 * above:
-            return math.sqrt(squares[j] + squares[j - 1])
-        above = max(above, squares[j])
-    return 0.0
+        smaller = self.basis.smaller(run.modes)
+        return compare(run, self.run(method, smaller) if smaller else None, float(self._start[1][run.modes]))

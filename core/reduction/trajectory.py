@@ -46,15 +46,6 @@ class Trajectory:
         """Of eta, over those instants and the nodes."""
         return float(np.linalg.norm(self.eta))
 
-    @property
-    def stiffness(self) -> float:
-        """The scale of the full model's own time error that the reduced stepper leaves out."""
-        equation, stride = self.equation, max(self.steps // 16, 1)
-        size = float(np.linalg.norm(self.states[::stride, : self.modes]))
-        frequency = float(np.linalg.norm(self.rates[::stride, : self.modes])) / size if size else 0.0
-        nonlinearity = equation.amplitude / equation.depth_range[0]
-        return equation.dt**2 * equation.scenario.t_end * frequency**3 * nonlinearity
-
     def sample(self, sampling: Sampling) -> Array:
         """[fields, times, positions], as the full model would give it, in single precision."""
         return np.array([self._sample(sampling, field) for field in range(sampling.fields)])

@@ -26,7 +26,7 @@ _OWN_TRAINING = ((0, 1), (1, 1), (0, 0), (1, 0), (0.5, 0.6), (0.15, 0.9), (0.3, 
 class Plan:
     """Seeded draws from a recipe's ranges and waves, all on one grid."""
 
-    def __init__(self, recipe: Recipe, limits: Limits = DEFAULT_LIMITS) -> None:
+    def __init__(self, recipe: Recipe, limits: Limits = DEFAULT_LIMITS, cfl: float | None = None) -> None:
         self.recipe = recipe
         self.rng = np.random.default_rng(recipe.seed)
         self.scenario = prepare(recipe.scenario, limits).scenario
@@ -37,6 +37,8 @@ class Plan:
         for relative in relatives[len(corners) :]:
             _check("waves", relative, limits)
         self.scenario = complete(recipe.scenario, [complete(relative) for relative in relatives])
+        if cfl is not None:
+            self.scenario = self.scenario.model_copy(update={"cfl": cfl})
         self.extra = [case.apply(self.scenario) for case in recipe.extra_cases]
         for corner in _OWN_TRAINING[:4]:
             _check("ranges", self._at(self.scenario, corner), limits)
@@ -65,6 +67,11 @@ class Plan:
             draws[:2] = (0, 1, 1, 1), (0, 1, 0, 0)
             draws[2:4] = (1, 0.8, 0, 1), (0.8, 1, 1, 0)
             cases += [self._member(family, draw) for draw in draws]
+            if isinstance(family, RandomWaves):  # The estimate has to see a lowered level to allow for one.
+                grid, case = discretise(self.scenario).grid, cases.pop(-count)
+                cases.append(
+                    self._with(case, family.draw(self.rng, grid.x, grid.length, case.a0, level=-0.75))
+                )
         return _moving(cases)
 
     def own_validation(self, count: int) -> list[Scenario]:

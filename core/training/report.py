@@ -31,6 +31,8 @@ class Outcome(NamedTuple):
     run: Run
     error: float
     estimate: float
+    timing: float
+    """The part of the estimate that stands for the full model's time error."""
 
     @property
     def excess(self) -> float:
@@ -42,7 +44,8 @@ def outcome(trial: Trial, tuning: Tuning, tolerance: float) -> Outcome:
     index = next(
         (i for i, estimate in enumerate(estimates) if estimate <= tolerance), int(np.argmin(estimates))
     )
-    return Outcome(trial.run, trial.errors[index], estimates[index])
+    timing = tuning.floors[0] * evidence.floors[0] if (evidence := trial.evidence[index]) else 0.0
+    return Outcome(trial.run, trial.errors[index], estimates[index], timing)
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ import numpy as np
 from core.equations import discretise
 from core.errors import BlowUp, TrainingFailed
 from core.limits import UNLIMITED
-from core.recipe import MAX_MODES, Recipe
+from core.recipe import Recipe
 from core.reduction.basis import Tabulated
 from core.reduction.model import Model, Part
 from core.scenario import Scenario
@@ -25,6 +25,7 @@ RunAll = Callable[[list[Scenario]], Sequence[Array]]
 Progress = Callable[[float, str], None]
 
 _ROUNDS = 4
+_CFL_HALVINGS = 2
 _OWN_VALIDATION = 5
 _FAMILY_TRAINING = 8
 _FAMILY_VALIDATION = 4
@@ -39,7 +40,17 @@ def train(recipe: Recipe, *, progress: Progress | None = None, run_all: RunAll |
     `run_all(scenarios)` returns `snapshots(scenario)` for each, and may compute them elsewhere. The same
     recipe asks for the same scenarios every time.
     """
-    return _Training(recipe, progress, run_all).finish()
+    training = _Training(recipe, progress, run_all)
+    for _ in range(_CFL_HALVINGS if recipe.scenario.cfl is None else 0):
+        try:
+            return training.finish()
+        except _FullStepTooLong:
+            training.plan = Plan(recipe, UNLIMITED, cfl=discretise(training.plan.scenario).cfl / 2)
+    return training.finish()
+
+
+class _FullStepTooLong(TrainingFailed):
+    """The full model's own time error is what keeps the reduced ones from it."""
 
 
 @dataclass
@@ -96,10 +107,16 @@ class _Training:
         everything, target = own + others, self.recipe.tolerance / 10
         fourier = Builder(self.recipe, plan.scenario, everything, target).fourier_size()
         if fourier and not (own and Builder(self.recipe, plan.scenario, own, target).pod_is_far_smaller()):
-            return [_Group("periodic", everything, own_checks + other_checks, lambda: draw_own() + draw_others())]
+            return [
+                _Group("periodic", everything, own_checks + other_checks, lambda: draw_own() + draw_others())
+            ]
         groups = [_Group("own", own, own_checks, draw_own)] if own else []
         if others:
-            groups.append(_Group("periodic" if fourier else "broad", everything, other_checks or own_checks, draw_others))
+            groups.append(
+                _Group(
+                    "periodic" if fourier else "broad", everything, other_checks or own_checks, draw_others
+                )
+            )
         return groups
 
     def solve(self, cases: list[Scenario], until: float) -> list[Run]:
@@ -144,7 +161,7 @@ class _Training:
                 best = fitted  # Sound, though `auto` leaves the unsure cases to the full model.
                 if not set(unsure) & set(group.validation):
                     break  # They are the hardest corners, and are trained on already.
-            if worst.excess > 0.8 * reached or attempt == _ROUNDS - 1:
+            if worst.timing > 0.7 * tolerance or worst.excess > 0.8 * reached or attempt == _ROUNDS - 1:
                 break
             reached = worst.excess
             missed = [
@@ -156,7 +173,9 @@ class _Training:
                 group.validation = kept + self.solve(group.draw()[: len(missed) + 1], self.fraction + 0.02)
         if best:
             return best
-        raise TrainingFailed(self.failure(worst, fitted))
+        raise (_FullStepTooLong if worst.timing > 0.5 * tolerance else TrainingFailed)(
+            self.failure(worst, fitted)
+        )
 
     def fit(self, group: _Group, target: float) -> Fitted:
         recipe, scenario = self.recipe, self.plan.scenario
@@ -180,10 +199,17 @@ class _Training:
         trials = []
         for run in dict.fromkeys(group.validation + group.training):
             self.say()
-            trials.append(tuning.try_sizes(tabulated, step, run, projection, 0 if run in group.validation else recipe.tolerance / 20))
+            trials.append(
+                tuning.try_sizes(
+                    tabulated, step, run, projection, 0 if run in group.validation else recipe.tolerance / 20
+                )
+            )
         own = [trial for trial in trials if trial.run.equation.scenario.initial_wave == scenario.initial_wave]
         part = Part(
-            tabulated, tuning.calibrate(step, trials, own if group.name != "broad" and own else trials)
+            tabulated,
+            tuning.calibrate(
+                step, trials, own if group.name != "broad" and own else trials, recipe.tolerance
+            ),
         )
         outcomes = [outcome(trial, part.tuning, recipe.tolerance) for trial in trials]
         return Fitted(part, built.singular_values, len(group.training), group.validation, trials, outcomes)
@@ -198,8 +224,11 @@ class _Training:
             remedies.insert(0, f"raise the tolerance to {1.2 * worst.excess:.2g}")
         if expert.modes or expert.pod_tolerance or expert.points or expert.eim_tolerance:
             remedies.append("leave the sizes in expert to training")
-        elif size < MAX_MODES - 1:
-            remedies.append("add nodes or lower cfl, since the full model's own error sets a floor")
+        elif worst.timing > 0.5 * self.recipe.tolerance:
+            remedies.insert(
+                0,
+                f"lower cfl below {worst.run.equation.cfl:g}, since the full model's time error is the limit",
+            )
         return (
             f"Training did not meet the tolerance of {self.recipe.tolerance:g}. With {size} modes from "
             f"{fitted.training_runs} runs it {reached} at h0 = {case.h0:.4g} m, a0 = {case.a0:.4g} m and a "

@@ -8,7 +8,8 @@ import numpy as np
 
 from core.recipe import Projection
 from core.reduction.basis import StepRule, Tabulated, Tuning, features, nonlinearity
-from core.reduction.solver import ROUND_OFF, Evidence, Solver
+from core.reduction.estimate import ROUND_OFF, Evidence
+from core.reduction.solver import Solver
 from core.reduction.stepping import LEAST_STEPS
 from core.training.runs import Run, Truth
 
@@ -16,6 +17,8 @@ _STEP_TRIAL = 1.25
 """Trial step counts differ by this factor."""
 _STEP_PENALTY = 1.2
 """The longest step that raises the error by at most this factor is taken."""
+_LEAST_TIMING = 0.1
+"""Training may not see the time error's floor at all, but a longer or steeper run will."""
 _MEANINGFUL = (2 * ROUND_OFF, 0.2)
 """Errors outside this band say nothing about the estimate: they are round-off, or have saturated."""
 
@@ -85,12 +88,12 @@ def try_sizes(tabulated: Tabulated, step: StepRule, run: Run, projection: Projec
     for size in tabulated.basis.ladder[1:]:
         evidence.append(solver.evidence("eimrom", size))
         errors.append(truth.error(solver.run("eimrom", size).eta) if evidence[-1] else math.inf)
-        if evidence[-1] and max(evidence[-1][:3]) < enough:
+        if evidence[-1] and max(evidence[-1][:2]) < enough:
             break
     return Trial(run, errors, evidence)
 
 
-def calibrate(step: StepRule, trials: Sequence[Trial], typical: Sequence[Trial]) -> Tuning:
+def calibrate(step: StepRule, trials: Sequence[Trial], typical: Sequence[Trial], tolerance: float) -> Tuning:
     """Fit the estimate to all `trials`, and the forecast of it to the `typical` ones."""
     pairs = [
         (error, evidence)
@@ -98,20 +101,19 @@ def calibrate(step: StepRule, trials: Sequence[Trial], typical: Sequence[Trial])
         for error, evidence in zip(trial.errors, trial.evidence, strict=True)
         if evidence and _MEANINGFUL[0] < error < _MEANINGFUL[1]
     ]
-    # The floor is what is left at a run's best size, beyond what the two sizes' distance explains there.
-    floors = []
-    for trial in trials:
-        best = int(np.argmin(trial.errors))
-        if (evidence := trial.evidence[best]) and evidence.stiffness:
-            explained = evidence.estimate(Tuning(step))
-            floors.append(math.sqrt(max(trial.errors[best] ** 2 - explained**2, 0)) / evidence.stiffness)
-    tuning = Tuning(step, 0.0, 1.1 * float(np.quantile(floors, 0.9)) if floors else 0.0)
+    tuning = Tuning(step, 0.0, _floor_coefficients(step, trials))
     gains = [
-        math.sqrt(max(error**2 - evidence.estimate(tuning) ** 2, 0))
-        / max(evidence.distance, evidence.stranded, 1e-12)
+        _unexplained(error, evidence.estimate(tuning)) / max(evidence.truncation, 1e-12)
         for error, evidence in pairs
     ]
-    tuning = tuning._replace(gain=float(np.clip(np.quantile(gains, 0.95), 1, 5)) if gains else 2.0)
+    # Besides holding for 95 %, the estimate must pass no run that misses the tolerance.
+    rejecting = [
+        1.05 * _unexplained(tolerance, evidence.estimate(tuning)) / max(evidence.truncation, 1e-12)
+        for error, evidence in pairs
+        if error > tolerance
+    ]
+    gain = max([np.quantile(gains, 0.95), *rejecting]) if gains else 2.0
+    tuning = tuning._replace(gain=float(np.clip(gain, 1, 5)))
 
     design = np.array([features(trial.run.equation) for trial in typical])
     sizes = max(len(trial.errors) for trial in trials)
@@ -123,6 +125,33 @@ def calibrate(step: StepRule, trials: Sequence[Trial], typical: Sequence[Trial])
     fit = np.linalg.solve(centred.T @ centred + np.diag([0, 1e-3, 1e-3]), centred.T @ logs).T
     fit[:, 0] -= fit @ centre
     return tuning._replace(forecast=np.vstack([np.zeros(3), fit]))
+
+
+def _floor_coefficients(step: StepRule, trials: Sequence[Trial]) -> tuple[float, float, float]:
+    """From what is left of each run's error where its sizes agree best, beyond what their distance explains."""
+    left, scales = [], []
+    for trial in trials:
+        estimates = trial.estimates(Tuning(step, gain=1.5))
+        best = int(np.argmin(estimates))
+        if (evidence := trial.evidence[best]) and estimates[best] < _MEANINGFUL[1]:
+            left.append(_unexplained(trial.errors[best], estimates[best]))
+            scales.append(evidence.floors)
+    if not left:
+        return 1.0, 0.0, 0.0
+    rest, (timing, bed, lowered) = np.array(left), np.array(scales).T
+    # Each floor takes what the one before left. The last is rare and large, so its runs are kept for it.
+    deep = lowered > 0.04 * trials[0].run.equation.scenario.t_end ** 2
+    coefficients = []
+    for scale, runs, share, most in ((timing, ~deep, 0.9, 1.5), (bed, ~deep, 0.9, 1), (lowered, deep, 1, 1)):
+        chosen = runs & (scale > 0)
+        coefficient = min(1.2 * np.quantile(rest[chosen] / scale[chosen], share), most) if chosen.any() else 0
+        rest = np.sqrt(np.maximum(rest**2 - (coefficient * scale) ** 2, 0))
+        coefficients.append(float(coefficient))
+    return max(coefficients[0], _LEAST_TIMING), coefficients[1], coefficients[2]
+
+
+def _unexplained(error: float, explained: float) -> float:
+    return math.sqrt(max(error**2 - explained**2, 0))
 
 
 def ratios(trials: Sequence[Trial], tuning: Tuning) -> list[float]:

@@ -1,0 +1,108 @@
+"""The error estimate: what a reduced run says about its own distance from the full model."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from core.equations import INSTANTS
+from core.jit import kernel
+from core.reduction.basis import Tuning
+from core.reduction.trajectory import Trajectory
+from core.spec import Array
+
+ROUND_OFF = 5e-5
+"""What single precision may add to an error."""
+_UNTRAINED_MARGIN = 1.15
+_LEAST_UNTRAINED_GAIN = 1.6
+"""Calibration saw only trained cases, whose errors fall faster with size than others' do."""
+
+
+class Evidence(NamedTuple):
+    """What goes into an estimate, each relative to the run's own size."""
+
+    truncation: float
+    """Stands for the basis, the interpolation and the time step."""
+    start_loss: float
+    floors: tuple[float, float, float] = (0.0, 0.0, 0.0)
+    """Scales of the errors that both sizes share: see `floors`."""
+
+    def floor(self, tuning: Tuning) -> float:
+        """The part of the estimate that no size removes."""
+        return math.hypot(
+            ROUND_OFF, *(c * scale for c, scale in zip(tuning.floors, self.floors, strict=True))
+        )
+
+    def estimate(self, tuning: Tuning, trained: bool = True) -> float:
+        gain = tuning.gain if trained else max(_UNTRAINED_MARGIN * tuning.gain, _LEAST_UNTRAINED_GAIN)
+        return math.hypot(gain * self.truncation, self.start_loss, self.floor(tuning))
+
+
+def compare(run: Trajectory, check: Trajectory | None, start_loss: float) -> Evidence:
+    """Set a run against one with fewer modes, fewer points and longer steps.
+
+    `start_loss` is the norm (m) of what the run's basis leaves out of the start.
+    """
+    if not run.norm:
+        return Evidence(0.0, float(start_loss > 0))
+    truncation = 1.0
+    if check is not None and not check.blew_up:
+        truncation = _truncation(run.eta, check.eta) / run.norm
+    return Evidence(truncation, start_loss * math.sqrt(INSTANTS) / run.norm, floors(run))
+
+
+def floors(run: Trajectory) -> tuple[float, float, float]:
+    """The scales of three errors that do not fall with size. Training measures a coefficient for each.
+
+    1. What the reduced stepper leaves out of the full model's own time error.
+    2. A constant, for the grid-scale waves that the corners of a bed shed.
+    3. The same under a lowered mean level, which stalls those waves on a slope, where they grow.
+    """
+    equation, stride = run.equation, max(run.steps // 16, 1)
+    size = float(np.linalg.norm(run.states[::stride, : run.modes]))
+    frequency = float(np.linalg.norm(run.rates[::stride, : run.modes])) / size if size else 0.0
+    (shallowest, deepest), t_end = equation.depth_range, equation.scenario.t_end
+    timing = equation.dt**2 * t_end * frequency**3 * equation.amplitude / shallowest
+    if shallowest == deepest:
+        return timing, 0.0, 0.0
+    level = float(run.eta.sum(axis=0) @ run.tabulated.means[: run.modes]) / math.sqrt(INSTANTS) / run.norm
+    return timing, 1.0, (min(level, 0) * t_end) ** 2
+
+
+@kernel
+def _truncation(eta: Array, check: Array) -> float:
+    """The error of the coefficients eta [instants, modes], up to a factor, from those of a smaller run.
+
+    The two runs' distance is mostly the smaller one's error. The faster the coefficients fall off, the less
+    of it is left in the larger.
+    """
+    size, smaller = eta.shape[1], check.shape[1]
+    squares, distance = np.zeros(size), 0.0
+    for row in range(len(eta)):
+        for j in range(size):
+            squares[j] += np.float64(eta[row, j]) ** 2
+        for j in range(smaller):
+            distance += np.float64(eta[row, j] - check[row, j]) ** 2
+    distance = math.sqrt(distance + squares[smaller:].sum())
+
+    band = max(size - smaller, int(0.12 * size) * 2)
+    below = squares[max(size - 2 * band, 0) : size - band].sum()
+    fall = math.sqrt(squares[size - band :].sum() / below) if size > 2 * band and below > 0 else 1.0
+    return max(distance * min(max(fall / 0.36, 0.8), 2.0), _last_harmonic(squares, smaller))
+
+
+@kernel
+def _last_harmonic(squares: Array, smaller: int) -> float:
+    """The size of the last tooth of a comb-like spectrum, if both runs hold it.
+
+    A regular wave feeds its own harmonics alone. If the next one lies beyond both bases, the two runs agree
+    and are both wrong, by about as much as the last one that they hold.
+    """
+    count = (squares.size - 1) // 2
+    pairs = squares[1 : 2 * count : 2] + squares[2 : 2 * count + 1 : 2]  # A sine and its cosine.
+    tooth, last = 0.0, 0
+    for p in range(max(count // 2 - 1, 1), count):
+        peak = pairs[p] >= pairs[p - 1] and pairs[p] >= pairs[min(p + 1, count - 1)]
+        if peak and pairs[p] > 9 * pairs[p // 2 : p].min() and pairs[p] > 0.01 * tooth:
+            tooth, last = pairs[p], p
+    return math.sqrt(tooth) if 2 * last + 1 < smaller else 0.0
