@@ -68,6 +68,8 @@ def blow_up(equation: Equation, eta: Array, t: float) -> BlowUp:
     what, remedy = ("unstable", "lower cfl or a0, or add nodes")
     if not unstable:
         what, remedy = ("dry", "lower a0 or raise h0; if the wave is small, lower cfl or add nodes")
+    if equation.cip < equation.default_cip:
+        remedy = f"leave cip at its default; else {remedy}"
     if (slope := equation.steepest_bed()[0]) > equation.max_slope:
         other = "" if "q" in equation.fields else ", or use boussinesq"
         remedy = f"flatten the bed's slope of {slope:.2g} to {equation.max_slope:.2g}{other}; else {remedy}"

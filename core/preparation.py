@@ -71,7 +71,7 @@ def _layer_width(equation: Equation, edge: float) -> float:
     maker, wave = scenario.wave_maker, scenario.initial_wave
     length, depth = scenario.domain[1] - scenario.domain[0], equation.depth_at(edge)
     k = equation.maker_wavenumber(depth) if maker else equation.start_wavenumber
-    width = min(max(2 * math.pi / k if k else length, 4 * depth), length / 5)
+    width = min(max(2 * math.pi / k if k else length, max(4, equation.least_layer) * depth), length / 5)
     room = [abs(maker.x - edge) - _MAKER_REACH * maker.width] if maker and maker.width else []
     if isinstance(wave, Gaussian | Sech | Solitary) and equation.start_wavenumber:
         room.append(abs(wave.centre - edge) - 2.5 / equation.start_wavenumber)

@@ -96,12 +96,13 @@ class Readout:
                 f"steps of {equation.dt:.3g} s resolve {math.floor(most)} harmonics of {self.period:g} s; "
                 "ask for fewer, or add nodes",
             )
+        fitted = 2 * output.harmonics if self.period else 0  # The columns of the least-squares problem.
         sizes = {
             "output.frames": output.frames * (self._fields * (output.points or nodes)),
             "output.invariants": output.invariants * output.frames * len(equation.fields) * nodes,
             "output.gauge_dt": len(output.gauges)
             and self._gauge_count * (self._fields * len(output.gauges) + 1),
-            "output.statistics": output.statistics and self._dense_count * len(output.gauges),
+            "output.statistics": output.statistics and self._dense_count * (len(output.gauges) + fitted),
         }
         if sum(sizes.values()) > limits.output_values:
             raise InputError(

@@ -4,10 +4,13 @@ The theory here is written from the equations, and takes nothing from core. The 
 """
 
 import math
+from pathlib import Path
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 from scipy.optimize import brentq
 
+from core import PRESETS
 from tests.core.full.flumes import BBM, BOUSSINESQ, G, cosine, distance, flume, hump, kdv, layer, run, samples
 
 C0 = math.sqrt(G)
@@ -124,6 +127,23 @@ def shoaling_train(kh=2.0):
     return depths, amplitude / scenario.a0, np.sqrt(group[0] / group)
 
 
+def _reference(name):
+    return np.loadtxt(Path(__file__).parents[1] / "data" / f"{name}.csv", delimiter=",", skiprows=1)
+
+
+def spectral_distance(name):
+    """A preset's answer, and its relative distance from the spectral solution at t_end."""
+    (x, eta), answer = _reference(name).T, run(PRESETS[name].recipe.scenario)
+    return answer, distance(CubicSpline(answer.x, answer.eta[0])(x), eta)
+
+
+def spectral_harmonics():
+    """The answer for `boussinesq-bar`, and its harmonics' largest distance (m) from the spectral ones."""
+    table = _reference("boussinesq-bar-harmonics")
+    answer = run(PRESETS["boussinesq-bar"].recipe.scenario, gauges=tuple(table[:, 0]), statistics=True)
+    return answer, np.abs(answer.gauges.statistics.harmonics - table[:, 1:]).max()
+
+
 def grid_error(scenario):
     """The answer on the chosen grid, and its error by Richardson's rule from a grid twice as fine."""
     coarse = run(scenario, frames=21, points=1000)
@@ -165,7 +185,7 @@ DINGEMANS_MM = np.array(
         (12.09, 15.71, 10.19),
     ]
 )
-"""The measured amplitudes [gauge, harmonic], by least squares over t = 40 to 52 s of the records."""
+"""The measured amplitudes [gauge, harmonic], from five fitted to t = 40 to 52 s of the records."""
 
 
 def dingemans(**fields):

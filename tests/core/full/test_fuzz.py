@@ -101,7 +101,7 @@ def outcome(seed, wild):
     except BlowUp as error:
         assert 0 < error.t <= scenario.t_end * (1 + 1e-9)
         assert scenario.domain[0] <= error.x <= scenario.domain[1]
-        assert scenario.bed or abs(scenario.a0) > 0.02 * scenario.h0, "a small wave on a flat bed blew up"
+        assert scenario.bed or scenario.cip == 0 or abs(scenario.a0) > 0.02 * scenario.h0, "it had no cause"
         return "blew up"
     assert all(np.isfinite(values).all() for values in numbers(answer.to_dict()))
     if not codes(answer) - {"inside_absorbing_layer"}:

@@ -5,14 +5,18 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy.interpolate import CubicSpline
 from scipy.signal import find_peaks
 
-from core import PRESETS, Ranges, Recipe, train
-from tests.core.full.experiments import DINGEMANS_MM, dingemans, harmonics_mm, rms
-from tests.core.full.flumes import codes, distance, run
-
-TESTS = Path(__file__).parents[2]
+from core import Ranges, Recipe, train
+from tests.core.full.experiments import (
+    DINGEMANS_MM,
+    dingemans,
+    harmonics_mm,
+    rms,
+    spectral_distance,
+    spectral_harmonics,
+)
+from tests.core.full.flumes import codes
 
 SPECTRAL_DINGEMANS_MM = np.array(
     [
@@ -27,18 +31,13 @@ SPECTRAL_DINGEMANS_MM = np.array(
 """The same equations in the same flume, from the solver behind tests/core/data."""
 
 
-def reference(name):
-    return np.loadtxt(TESTS / "core" / "data" / f"{name}.csv", delimiter=",", skiprows=1)
-
-
 @pytest.mark.parametrize(
     ("name", "bound"),
     [("bbm-periodic", 6e-3), ("bbm-bore", 6e-3), ("bbm-bar", 6e-3), ("boussinesq-solitary", 1e-3)],
 )
 def test_a_preset_matches_the_spectral_solution_and_draws_no_warning(name, bound):
-    x, eta = reference(name).T
-    answer = run(PRESETS[name].recipe.scenario)
-    assert distance(CubicSpline(answer.x, answer.eta[0])(x), eta) <= bound
+    answer, error = spectral_distance(name)
+    assert error <= bound
     assert not codes(answer)
     if name == "bbm-periodic":  # The three crests in Torlo and Ricchiuto's figure.
         crests = find_peaks(answer.eta[0], height=0.01)[0]
@@ -47,10 +46,9 @@ def test_a_preset_matches_the_spectral_solution_and_draws_no_warning(name, bound
 
 
 def test_the_bar_preset_has_the_spectral_solution_s_harmonics():
-    table = reference("boussinesq-bar-harmonics")
-    answer = run(PRESETS["boussinesq-bar"].recipe.scenario, gauges=tuple(table[:, 0]), statistics=True)
+    answer, error = spectral_harmonics()
     assert answer.gauges.statistics.harmonics_since == pytest.approx(29.9)
-    assert answer.gauges.statistics.harmonics == pytest.approx(table[:, 1:], abs=2e-4)
+    assert error <= 2e-4
     assert not codes(answer)
 
 
@@ -66,7 +64,7 @@ def test_dingemans_by_a_model_trained_on_that_flume():
 
 
 def test_the_sandbar_example_on_a_coarse_grid(capsys):
-    runpy.run_path(str(TESTS.parent / "examples" / "sandbar.py"))["main"](nodes=800)
+    runpy.run_path(str(Path(__file__).parents[3] / "examples" / "sandbar.py"))["main"](nodes=600)
     lines = capsys.readouterr().out.splitlines()
     rows = [line.split() for line in lines if "eimrom" in line and line.split()[0].isdigit()]
     level, before, on_crest, _, second_harmonic = np.array([row[1:6] for row in rows], float).T

@@ -54,7 +54,7 @@ PAIRS = {
         *(flume(ends=layer(w), initial_wave=hump(13)) for w in (15, 3)),
     ),
     "narrow layer": ("narrow_layer", *(flume(ends=("wall", layer(w))) for w in (1.5, 2.5))),
-    "no room for a layer": ("narrow_layer", *(flume(BBM, domain=(end, 30)) for end in (10, 0))),
+    "no room for a layer": ("narrow_layer", *(flume(BBM, domain=(0, end)) for end in (30, 40))),
     "bore behind a layer": ("inside_absorbing_layer", bore(layer(10)), bore("held")),
     "cosine that does not fit": ("start_not_periodic", ring(cosine(32), nodes=400), ring(cosine(40))),
     "samples with unlike ends": (
