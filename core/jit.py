@@ -4,10 +4,12 @@ from collections.abc import Callable
 from typing import Any
 
 import numba
-from numba.extending import intrinsic
+import numba.extending
+
+intrinsic: Any = numba.extending.intrinsic  # Its stubs count the typing context among the arguments.
 
 TINY = 1e-100
-"""Added to right-hand sides, so that the decaying tail of a solve never reaches the slow subnormal numbers."""
+"""Added to right-hand sides, so that the tail of a solve never decays to the slow subnormal numbers."""
 
 
 def _cached(
