@@ -3,7 +3,7 @@ import { adminToken, apiKey, askForKey } from "./access.js";
 
 const POLL_MS = 250;
 
-export const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
 /** The response, or else an Error in the server's words, with the members of its problem document. */
 async function call(path, { admin = false, json, ...options } = {}) {
@@ -27,7 +27,7 @@ async function call(path, { admin = false, json, ...options } = {}) {
 const read = async (path, options) => (await call(path, options)).json();
 
 /** Polls a job or an audit until it has succeeded. It outlasts a restart of the server, as the job does. */
-async function finished(path, { signal, onJob }) {
+async function finished(path, { signal, onJob, every = POLL_MS }) {
   for (;;) {
     const job = await read(path).catch((error) => (error.passing ? null : Promise.reject(error)));
     signal.throwIfAborted();
@@ -35,7 +35,7 @@ async function finished(path, { signal, onJob }) {
     if (job?.status === "failed") throw new Error(job.failure ?? job.error);
     if (job?.status === "cancelled") throw new Error("The job was cancelled.");
     if (job) onJob?.(job);
-    await pause(job ? POLL_MS : 4 * POLL_MS);
+    await pause(job ? every : 4 * every);
   }
 }
 

@@ -35,11 +35,13 @@ export const tidy = (value) => Number(value.toPrecision(12));
 
 export const snap = (value, step) => tidy(Math.round(value / step) * step);
 
-/** Round values inside a range, at most about so many. */
+/** Round values inside a range, about so many, but never so few that they give no scale. */
 export function ticks([low, high], most) {
+  if (!(high > low)) return [low];
   const step = roundStep(high - low, Math.max(most, 2));
   const first = Math.ceil(low / step - 1e-9);
   const length = Math.floor(high / step + 1e-9) - first + 1;
+  if (length < 2) return ticks([low, high], most + 1);
   return Array.from({ length }, (_, index) => tidy((first + index) * step));
 }
 

@@ -71,7 +71,7 @@ export class Plot {
   yAxis(range, label, { bottom = this.box.bottom, top = this.box.top, values, name = brief } = {}) {
     const { left, right } = this.box;
     this.y = scale(range, [bottom, top]);
-    for (const value of values ?? ticks(range, Math.abs(bottom - top) / 30)) {
+    for (const value of values ?? ticks(range, Math.abs(bottom - top) / 26)) {
       const y = Math.round(this.y(value)) + 0.5;
       this.segment(left - 4, y, right, y, { colour: "grid" });
       this.text(name(value), left - 8, y, "right");

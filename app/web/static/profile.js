@@ -98,7 +98,7 @@ function questions(needs, setOptions) {
   };
   const fields = needs.map(({ option, question, choices }) =>
     field(
-      question,
+      question.replace(/`(\w+)`/g, (_, name) => name.replaceAll("_", " ")),
       control(choices?.length ? choices : "number", "", { name: option, required: true }, "Choose"),
     ),
   );

@@ -17,8 +17,8 @@ const NUMBERS = {
   t_end: "Duration (s)",
   h0_low: "Lowest level h₀ (m)",
   h0_high: "Highest level h₀ (m)",
-  a0_low: "Least amplitude a₀ (m)",
-  a0_high: "Greatest amplitude a₀ (m)",
+  a0_low: "Least amplitude (m)",
+  a0_high: "Greatest amplitude (m)",
 };
 
 /** A gentle wave that starts near the left end and has time to cross. */

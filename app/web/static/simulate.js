@@ -1,5 +1,5 @@
 // The first page: a model, its controls, and the waves that answer them.
-import { getModel, pause } from "./api.js";
+import { watchJob } from "./api.js";
 import { catalog, describe, referenceOf } from "./catalog.js";
 import { controls, reaches } from "./controls.js";
 import { button, field, fill, h, legend, link, report, select } from "./dom.js";
@@ -18,7 +18,7 @@ import { PARAMETERS } from "./waves.js";
 const FADE_MS = 250;
 // Browsers ration changes to the address.
 const ADDRESS_MS = 300;
-const TRAINED_POLL_MS = 3000;
+const TRAINED_POLL_MS = 1000;
 
 export async function simulatePage(address, { signal, go }) {
   const { entries } = await catalog();
@@ -82,7 +82,7 @@ export async function simulatePage(address, { signal, go }) {
     auditProblem,
     summary.notes,
   );
-  const about = h("p.about");
+  const about = aboutModel(model, signal, () => change({}));
   const page = h(
     "div.simulate",
     null,
@@ -121,23 +121,8 @@ export async function simulatePage(address, { signal, go }) {
     takeAway.enable(current);
   }
 
-  /** Until a preset is trained the full model answers; ask again as soon as it is. */
-  async function followTraining() {
-    fill(about, aboutModel(model));
-    if (!model.training) return;
-    let card;
-    while (!card) {
-      await pause(TRAINED_POLL_MS);
-      if (signal.aborted) return;
-      ({ card } = await getModel(model.reference).catch(() => ({})));
-    }
-    fill(about, aboutModel({ ...model, card }));
-    change({});
-  }
-
   document.title = `${model.reference} · waverom`;
   change({});
-  followTraining();
   return page;
 }
 
@@ -152,15 +137,27 @@ function picker(entries, model, about, go) {
   return h("section.panel.picker", null, field("Model", choice), about);
 }
 
-function aboutModel({ reference, description, scenario, card }) {
+/** Until a preset is trained the full model answers. `onTrained` hears when that changes. */
+function aboutModel({ reference, description, scenario, card, training }, signal, onTrained) {
   const text =
     description ?? `A flume of your own, under the ${EQUATIONS[scenario.equation.kind]} equations.`;
-  const untrained = h("span.warn", null, "Not trained on this server yet, so the slower full model answers.");
-  return [
-    text,
-    " ",
-    card ? h("a", { href: link({ page: "model", model: reference }) }, "Model card") : untrained,
-  ];
+  const state = h("span");
+  const trained = () =>
+    fill(state, h("a", { href: link({ page: "model", model: reference }) }, "Model card"));
+  const untrained = (why) => fill(state, h("span.warn", null, `${why}, so the slower full model answers.`));
+  if (card) trained();
+  else untrained(training ? "Still in training" : "Not trained on this server");
+  if (training) {
+    const onJob = ({ progress }) => untrained(`Still in training (${Math.round(100 * progress)}\u00a0%)`);
+    watchJob(training.job, { signal, onJob, every: TRAINED_POLL_MS }).then(
+      () => {
+        trained();
+        onTrained();
+      },
+      () => untrained("Its training did not finish"),
+    );
+  }
+  return h("p.about", null, text, " ", state);
 }
 
 /** The values that the server says it ran, so the picture is labelled truly even in mid-drag. */

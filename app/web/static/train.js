@@ -51,7 +51,7 @@ export async function trainPage(address, { signal }) {
       doing.textContent =
         status === "queued" ? "Waiting for a worker" : `${Math.round(100 * done)} % · ${message}`;
     };
-    const trained = await watchJob(id, { signal, onJob }).finally(() => fill(progress));
+    const trained = await watchJob(id, { signal, onJob, every: 500 }).finally(() => fill(progress));
     fill(progress, success(trained));
     progress.querySelector("a").focus();
   }

@@ -2,10 +2,12 @@
 
 import re
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
 from tests.app.web.reading import enter, settled, share, tile
+from tests.harness import small
 
 MARKUP = "<img src=x onerror=alert(1)>"
 
@@ -76,6 +78,22 @@ def test_a_dropped_file_is_questioned_previewed_cut_and_trained(open_page, serve
     expect(tile(settled(page), "Answered by")).to_have_text("EIMROM")
 
 
+def test_a_preset_in_training_answers_in_full_and_its_training_can_be_cancelled(open_page, server):
+    job = server.submit("bbm-bore", small("bbm-bore", nodes=2500, t_end=2000))
+    try:
+        waves = settled(open_page("?model=bbm-bore&t_end=0.5"))
+        expect(waves.locator(".about")).to_contain_text("Still in training")
+        expect(waves.locator(".notes")).to_contain_text("model_training")
+        page = open_page("?page=models")
+        page.locator(".notice").get_by_role("link", name="bbm-bore").click()
+        page.get_by_label("Admin token").fill(server.admin_token)
+        page.get_by_role("button", name="Cancel").click()
+        expect(page.get_by_role("alert")).to_have_text("The job was cancelled.")
+        expect(waves.locator(".about")).to_contain_text("did not finish")
+    finally:
+        server.admin.delete(job.replace("/v1/", "/v1/admin/"))
+
+
 def test_names_and_messages_from_users_stay_text(open_page):
     page = open_page(f"?model={MARKUP}")
     expect(page.get_by_role("alert")).to_contain_text(MARKUP)
@@ -84,6 +102,20 @@ def test_names_and_messages_from_users_stay_text(open_page):
     expect(page.locator(".drop")).to_contain_text(MARKUP)
     expect(page.get_by_role("alert")).to_contain_text(re.compile("line 4.*<b>deep</b>"))
     expect(page.locator("main img, main b")).to_have_count(0)
+
+
+def test_every_axis_has_ticks_enough_to_read_its_scale(open_page):
+    rng = np.random.default_rng(0)
+    size = 10 ** rng.uniform(-6, 4, 500)
+    low = size * rng.uniform(-3, 3, 500)
+    cases = np.column_stack([low, low + size, rng.uniform(0, 12, 500)]).tolist()
+    script = """async cases => {
+      const { ticks } = await import("./static/numbers.js");
+      return cases.map(([low, high, most]) => ticks([low, high], most));
+    }"""
+    for (low, high, most), ticks in zip(cases, open_page("?page=train").evaluate(script, cases), strict=True):
+        assert 2 <= len(ticks) <= max(most + 1, 5)
+        assert low <= ticks[0] < ticks[-1] <= high
 
 
 def test_every_page_fits_a_phone_and_tab_reaches_every_control(open_page):
