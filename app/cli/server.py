@@ -33,7 +33,7 @@ def serve(
     presets: Annotated[str, typer.Option(help="Train these if lacking: all, none or NAME,NAME.")] = "all",
 ) -> None:
     """Migrate the database, start the API and a worker, and train the presets that are lacking."""
-    with _configured() as settings:
+    with configured() as settings:
         names = _preset_names(presets)
         from app import serving
 
@@ -42,7 +42,7 @@ def serve(
 
 def worker(supervised: Annotated[bool, typer.Option("--supervised", hidden=True)] = False) -> None:
     """Start a worker alone, for trainings, audits and long runs."""
-    with _configured() as settings:
+    with configured() as settings:
         if hasattr(os, "nice"):
             os.nice(settings.worker_nice)  # before any thread starts, since each inherits it
         from app import serving
@@ -52,7 +52,7 @@ def worker(supervised: Annotated[bool, typer.Option("--supervised", hidden=True)
 
 def migrate() -> None:
     """Create or upgrade the database's tables."""
-    with _configured() as settings:
+    with configured() as settings:
         from app.serving import open_database
 
         typer.echo(f"{open_database(settings).location} is up to date")
@@ -60,7 +60,7 @@ def migrate() -> None:
 
 def warm() -> None:
     """Compile the kernels into numba's cache, so that the next start is quick."""
-    with _configured():
+    with configured():
         import core
 
         process.imports_done()
@@ -73,7 +73,7 @@ def export_model(
     out: Annotated[Path | None, typer.Option("--out", "-o", help="Default: NAME-VERSION.waverom.")] = None,
 ) -> None:
     """Write a model version from the database to one file."""
-    with _configured() as settings:
+    with configured() as settings:
         from app.models import transfer
         from app.models.catalog import Catalog
         from app.serving import open_database
@@ -90,7 +90,7 @@ def import_model(
     promote: Annotated[bool, typer.Option(help="Make it the current version.")] = True,
 ) -> None:
     """Store an exported model in the database as the next version of its name."""
-    with _configured() as settings:
+    with configured() as settings:
         from app.models import transfer
         from app.models.catalog import Catalog
         from app.serving import open_database
@@ -110,7 +110,7 @@ def _preset_names(option: str) -> list[str]:
 
 
 @contextmanager
-def _configured() -> Iterator["Settings"]:
+def configured() -> Iterator["Settings"]:
     """Set the process up from the environment, and turn each foreseeable failure into one line."""
     process.use_one_blas_thread()
     gc.disable()  # a fifth of the start-up; whatever runs for long calls process.imports_done()

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from app.cli.console import say
-from app.cli.server import _configured
+from app.cli.server import configured
 
 if TYPE_CHECKING:
     from app.settings import Settings
@@ -30,7 +30,7 @@ def study(
     quick: Annotated[bool, typer.Option("--quick", help="A few small runs, to see what it writes.")] = False,
 ) -> None:
     """Repeat Torlo and Ricchiuto's study: CSV tables, figures and a report. It needs no server."""
-    with _configured() as settings:
+    with configured() as settings:
         from core import PRESETS
 
         names = list(PRESETS) if name == "all" else [name]
