@@ -10,8 +10,8 @@ from typing import Any
 from pydantic import ValidationError
 
 from app.errors import Problem, as_problem, invalid
-from app.routing import dumps
 from app.settings import MEGABYTE
+from app.simulations.formats import to_json
 from app.simulations.schemas import BatchRequest, SimulationRequest
 from app.simulations.simulator import Simulator
 from core import Case, InputError
@@ -81,7 +81,7 @@ class Batch:
                     return
                 index, self._taken = self._taken, self._taken + 1
             result = self._answer(self._cases[index])
-            text = dumps(result)
+            text = to_json(result)
             self._results[index] = text if self._as_json else result
             self._check_size(len(text))
             if time.monotonic() > until:

@@ -37,7 +37,9 @@ def test_each_method_answers_as_itself_and_agrees_with_the_full_model(server, mo
 
 def test_a_whole_scenario_gets_the_librarys_answer_and_what_was_chosen(server):
     served = server.simulate(scenario=FLUME, audit=True)
-    np.testing.assert_allclose(served["eta"], core.simulate(core.Scenario(**FLUME)).eta, rtol=0, atol=1e-12)
+    direct = core.simulate(core.Scenario(**FLUME))
+    np.testing.assert_allclose(served["eta"], direct.eta, rtol=0, atol=1e-12)
+    assert served["x"] == direct.x.tolist()
     assert "model" not in served and "audit" not in served
     assert "nodes" in served["setup"]["chosen"]
     assert "audit_skipped" in warning_codes(served)
