@@ -63,11 +63,11 @@ def reduced(model: Model, method: Reduced, references: list[Array]) -> list[list
         return solvers(model, prepare(scenario))[0].run(method, size).sample(Sampling(times))[0]
 
     curves: list[list[Point]] = [[] for _ in references]
-    for level in model.card.bases[0].levels:
-        eta = run(level.modes, instants(scenario.t_end))
-        took = best_seconds(partial(run, level.modes, np.array([scenario.t_end])), 9 if method == "eimrom" else 2)
+    for size in solvers(model, prepare(scenario))[0].basis.ladder[1:]:
+        eta = run(size, instants(scenario.t_end))
+        took = best_seconds(partial(run, size, np.array([scenario.t_end])), 9 if method == "eimrom" else 2)
         for curve, reference in zip(curves, references, strict=True):
-            curve.append((relative_error(eta, reference), took, f"{level.modes} modes"))
+            curve.append((relative_error(eta, reference), took, f"{size} modes"))
         if curves[0][-1][0] < 1.5e-4:
             break
     return curves
@@ -102,7 +102,9 @@ def draw(results: dict[str, dict[str, list[Point]]]) -> None:
         for label, points in curves.items():
             errors, seconds, _ = zip(*points, strict=True)
             axis.loglog(1e3 * np.array(seconds), errors, label=label, **{"markersize": 4, **_STYLES[label]})
-        axis.set(title=name, xlabel="time (ms)", ylabel="relative L2 error", ylim=(2e-5, 0.4), xlim=(0.08, 3000))
+        axis.set(
+            title=name, xlabel="time (ms)", ylabel="relative L2 error", ylim=(2e-5, 0.4), xlim=(0.08, 3000)
+        )
         axis.grid(alpha=0.25)
     axes.flat[-1].axis("off")
     axes.flat[-1].legend(*axes.flat[0].get_legend_handles_labels(), loc="center", frameon=False)
@@ -121,14 +123,24 @@ def _rows(results: dict[str, dict[str, list[Point]]]) -> Iterator[list[object]]:
             if peer in curves:
                 ours, theirs = quickest(curves["EIMROM"], error), quickest(curves[peer], error)
                 strict = quickest(curves["EIMROM, against the converged FOM"], error)
-                gains = [f"{theirs[1] / each[1]:.1f}x" if each and theirs else "out of reach" for each in (ours, strict)]
+                gains = [
+                    f"{theirs[1] / each[1]:.1f}x" if each and theirs else "out of reach"
+                    for each in (ours, strict)
+                ]
                 yield [f"`{name}`", f"{error:g}", cell(ours), cell(theirs), *gains]
 
 
 def report() -> None:
     results = {name: curves_of(name) for name in PRESETS}
     draw(results)
-    header = ["Preset", "Error", "EIMROM", "Best peer", "Gain", "Gain if EIMROM also answers for the grid's error"]
+    header = [
+        "Preset",
+        "Error",
+        "EIMROM",
+        "Best peer",
+        "Gain",
+        "Gain if EIMROM also answers for the grid's error",
+    ]
     table("At equal error, the estimate left out", header, _rows(results))
 
 

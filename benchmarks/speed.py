@@ -149,13 +149,30 @@ def _scaling_rows(name: str) -> list[list[object]]:
 
 
 def report() -> None:
-    header = ["Preset", "FOM, ms", "`auto`, ms", "`auto` over the FOM", "pdROM over the FOM", "Estimate / run"]
+    header = [
+        "Preset",
+        "FOM, ms",
+        "`auto`, ms",
+        "`auto` over the FOM",
+        "pdROM over the FOM",
+        "Estimate / run",
+    ]
     table(f"Median of {_CASES} cases over the ranges", header, map(_speed_row, PRESETS))
-    header = ["Preset", "FOM stage, ns a node", "Stage / `dgttrs`", "Modes", "Reduced step, 1e9 multiply-adds/s"]
+    header = [
+        "Preset",
+        "FOM stage, ns a node",
+        "Stage / `dgttrs`",
+        "Modes",
+        "Reduced step, 1e9 multiply-adds/s",
+    ]
     table("Kernels", header, _kernel_rows())
     header = ["Preset", "Seconds", "In FOM runs", "Peak MB", "Model MB", "Largest size"]
     table("Training", header, (_alone(_training_row, name) for name in PRESETS))
-    table("Scaling, on `boussinesq-solitary`", ["What", "Measured"], _alone(_scaling_rows, "boussinesq-solitary"))
+    table(
+        "Scaling, on `boussinesq-solitary`",
+        ["What", "Measured"],
+        _alone(_scaling_rows, "boussinesq-solitary"),
+    )
 
 
 if __name__ == "__main__":

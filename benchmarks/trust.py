@@ -15,6 +15,8 @@ from threadpoolctl import threadpool_limits
 from benchmarks.common import machine, table, trained
 from benchmarks.queries import draw, inside
 from core import PRESETS, BlowUp, Case, InputError, Model, Output, Query, simulate
+from core.equations import discretise
+from core.reduction.model import solvers
 from core.sampling import relative_error
 from core.spec import Array
 from core.waves import Gaussian, Samples
@@ -57,7 +59,9 @@ def check(model: Model, kind: str, case: Case, tolerances: Iterable[float] = TOL
     checked = []
     for tolerance in tolerances:
         try:
-            answer = simulate(model, Query(**dict(case), tolerance=tolerance, output=_ALL_INSTANTS), progress=stop)
+            answer = simulate(
+                model, Query(**dict(case), tolerance=tolerance, output=_ALL_INSTANTS), progress=stop
+            )
             error = math.inf if reference is None else relative_error(answer.eta, reference)
             checked.append(Checked(kind == "inside", tolerance, answer.method, error, answer.error_estimate))
         except (_FallsBack, BlowUp):
@@ -90,8 +94,13 @@ def score(answers: list[Checked]) -> Score:
     )
 
 
-def worst_rise(model: Model, case: Case, sizes: Iterable[int]) -> float:
-    """The largest ratio of EIMROM's error to its least with fewer modes. A blow-up raises."""
+def worst_rise(model: Model, case: Case, between: int = 0) -> float:
+    """The largest ratio of EIMROM's error to its least with fewer modes. A blow-up raises.
+
+    It tries every size of the ladder, and some at random `between` them.
+    """
+    ladder = solvers(model, discretise(case.apply(model.card.scenario)))[0].basis.ladder
+    sizes = sorted({*ladder, *np.random.default_rng(0).integers(1, ladder[-1], between).tolist()})
     reference = truth(model, case)
     queries = (Query(**dict(case), method="eimrom", modes=size, output=_ALL_INSTANTS) for size in sizes)
     errors = np.array([relative_error(simulate(model, query).eta, reference) for query in queries])
@@ -130,10 +139,8 @@ def _range_rows(names: list[str], seed: int) -> Iterator[list[object]]:
             for method in worst:
                 answer = simulate(model, Query(**dict(case), method=method, output=_ALL_INSTANTS))
                 worst[method] = max(worst[method], relative_error(answer.eta, reference))
-        ladder = [level.modes for level in model.card.bases[0].levels]
-        sizes = sorted({*ladder, *rng.integers(1, ladder[-1], 12).tolist()})
-        rises = [worst_rise(model, case, sizes) for case in cases]
-        yield [f"`{name}`", *(f"{error:.1e}" for error in worst.values()), len(sizes), f"{max(rises):.2f}"]
+        rise = max(worst_rise(model, case, between=12) for case in cases)
+        yield [f"`{name}`", *(f"{error:.1e}" for error in worst.values()), f"{rise:.2f}"]
 
 
 def _other_wave_rows(seed: int) -> Iterator[list[object]]:
@@ -142,7 +149,9 @@ def _other_wave_rows(seed: int) -> Iterator[list[object]]:
     shape = -1.2 * np.cos(0.4 * (x - 2)) + 0.1 * np.cos(0.8 * x)
     humps = [Gaussian(centre=rng.uniform(0, x[-1]), width=width) for width in np.linspace(2, 8, 20)]
     groups = {
-        "Gaussian humps, 2 to 8 m wide": [inside(model, rng, False).replace(initial_wave=hump) for hump in humps],
+        "Gaussian humps, 2 to 8 m wide": [
+            inside(model, rng, False).replace(initial_wave=hump) for hump in humps
+        ],
         "The paper's start, at the nominal h0 and a0 and at h0 = 0.63, a0 = 0.05": [
             Case(h0=h0, initial_wave=Samples(x=x.tolist(), eta=(a0 * shape).tolist()))
             for h0, a0 in ((1, 0.04), (0.63, 0.05))
@@ -155,10 +164,16 @@ def _other_wave_rows(seed: int) -> Iterator[list[object]]:
 
 
 def report(names: list[str], count: int = 200, seed: int = 1) -> None:
-    header = ["Preset", "Queries", "Within tolerance", "Worst error / tolerance", "Estimate 0.7 to 5 times error"]
+    header = [
+        "Preset",
+        "Queries",
+        "Within tolerance",
+        "Worst error / tolerance",
+        "Estimate 0.7 to 5 times error",
+    ]
     header += ["Inside, 1e-2: by EIMROM", "Reduced at 1e-1, 1e-2, 1e-3"]
     table("`auto` on unseen queries", header, _auto_rows(names, count, seed))
-    header = ["Preset", "Worst EIMROM", "Worst pdROM", "Sizes tried", "Worst rise in error with more modes"]
+    header = ["Preset", "Worst EIMROM", "Worst pdROM", "Worst rise in error with more modes"]
     table("The corners and four points inside", header, _range_rows(names, seed))
     if "bbm-periodic" in names:
         header = ["Start", "Answered by a reduced model", "Worst error"]

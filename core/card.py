@@ -20,14 +20,16 @@ class LevelCard(_Record):
     steps: int
     """For the scenario's own h0, a0 and t_end."""
     median_error: float | None = None
-    """EIMROM against the validation runs. Left out where one of them blew up."""
+    """Of EIMROM on the validation runs. One that a smaller size had settled counts with its error there."""
     worst_error: float | None = None
 
 
 class BasisCard(_Record):
-    """One basis: `own` for the scenario's wave, `broad` for other waves too, or `periodic` for all of them."""
+    """One basis: `own...` for the scenario's wave, `broad` (POD) or `periodic` (Fourier) for any."""
 
     name: str
+    h0: tuple[float, float]
+    """The levels that it serves, m."""
     training_runs: int
     validation_runs: int
     singular_values: dict[str, list[float]]

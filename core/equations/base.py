@@ -17,6 +17,10 @@ from core.scenario import Absorbing, Scenario
 from core.spec import Array, G
 from core.waves import Bore, Cosine, Gaussian, Samples, Sech, Solitary, Still
 
+LEAST_WATER = 0.4
+"""A reduced flux takes the water to be at least this share of the still depth. The ripples of too small a
+basis would otherwise dry it out and blow up. A run that gets there is not trusted."""
+
 INSTANTS = 101
 """Errors are measured at this many even instants from 0 to t_end."""
 

@@ -15,7 +15,7 @@ from scipy import sparse
 
 from core import tridiagonal
 from core.equations import boussinesq_waves as waves
-from core.equations.base import Equation, Operators
+from core.equations.base import LEAST_WATER, Equation, Operators
 from core.equations.boussinesq_stepper import BoussinesqStepper, Scheme
 from core.equations.boussinesq_waves import B1, B2
 from core.equations.stability import FOURTH_DIFFERENCE, SECOND_DIFFERENCE, SINE
@@ -35,7 +35,8 @@ _MASS = 1 - SECOND_DIFFERENCE / 6
 def _momentum_flux(count: int, fields: Array, depth: Array, out: Array) -> None:
     for i in range(count):
         eta, q = fields[i], fields[count + i]
-        out[i] = q * q / (depth[i] + eta) + np.float32(G / 2) * eta * eta
+        h = max(depth[i] + eta, np.float32(LEAST_WATER) * depth[i])
+        out[i] = q * q / h + np.float32(G / 2) * eta * eta
 
 
 class BoussinesqEquation(Equation):

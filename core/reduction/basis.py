@@ -76,6 +76,8 @@ class Basis:
     """For each size, flattened: the matrix from the flux at the points to the flux modes' coefficients."""
     flux_modes: Array
     """[flux modes, nodes], float32"""
+    h0_range: Array
+    """[lowest, highest], m"""
     h0_nodes: Array
     """The levels (m) at which the four parts of `Projected` below are tabulated, along their first axis."""
     mass: Array
@@ -97,6 +99,7 @@ class Basis:
         (count, size, nodes), terms, counts = self.modes.shape, self.h0_nodes.size, self.counts
         expected = {
             "scales": (count,),
+            "h0_range": (2,),
             "leakage": (size,),
             "counts": self.sizes.shape,
             "points": (counts.sum(),),
@@ -214,10 +217,10 @@ class Coarse:
 class Tabulated:
     """A basis made ready for queries on its scenario."""
 
-    def __init__(self, name: str, basis: Basis, equation: Equation, h0_range: tuple[float, float]) -> None:
+    def __init__(self, name: str, basis: Basis, equation: Equation) -> None:
         self.name = name
         self.basis = basis
-        self.h0_range = h0_range
+        self.h0_range: list[float] = basis.h0_range.tolist()
         self.probe_rows = equation.grid.probes.of(basis.modes[0])
         self.means = basis.modes[0].sum(axis=1) / np.float32(math.sqrt(equation.grid.nodes))
         """Each eta mode's overlap with a constant of unit norm."""

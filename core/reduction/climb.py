@@ -43,14 +43,16 @@ class Climb:
     _spent: float = 0.0
 
     def __post_init__(self) -> None:
-        most = max(solver.basis.ladder[-1] for solver in self.solvers)
-        if self.modes is not None:
-            if self.modes > most:
-                raise InputError(
-                    "modes",
-                    f"this model has at most {most} modes for this wave; ask for fewer, or leave it out",
-                )
-            self.solvers = [solver for solver in self.solvers if solver.basis.ladder[-1] >= self.modes][:1]
+        if self.modes is None:
+            return
+        self.solvers = self.solvers[:1]  # Going on to another basis could make more modes worse than fewer.
+        name, most = self.solvers[0].tabulated.name, self.solvers[0].basis.ladder[-1]
+        if self.modes > most:
+            raise InputError(
+                "modes",
+                f"the basis for this depth and wave ({name}) has at most {most} modes; ask for fewer, or "
+                "leave modes out",
+            )
 
     def auto(self) -> Result | None:
         """EIMROM, then pdROM. None if only the full model can meet the tolerance."""
@@ -142,7 +144,9 @@ class Climb:
         if evidence and evidence.truncation < 0.1:  # A run further off than that misjudges its floor too.
             self._floor = evidence.floor(solver.tuning)
         name = solver.tabulated.name
-        self.attempts.append(Attempt(method, name, size, solver.steps(size), evidence is None, estimate))
+        self.attempts.append(
+            Attempt(method, name, size, solver.run(method, size).steps, evidence is None, estimate)
+        )
         if estimate is None:
             return None
         self._results.append(Result(method, solver.run(method, size), estimate))

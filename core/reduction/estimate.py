@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from core.equations import INSTANTS
+from core.equations.base import LEAST_WATER
 from core.jit import kernel
 from core.reduction.basis import Tuning
 from core.reduction.trajectory import Trajectory
@@ -13,8 +14,8 @@ from core.spec import Array
 
 ROUND_OFF = 5e-5
 """What single precision may add to an error."""
-_UNTRAINED_MARGIN = 1.15
-_LEAST_UNTRAINED_GAIN = 1.6
+_UNTRAINED_MARGIN = 1.1
+_LEAST_UNTRAINED_GAIN = 1.8
 """Calibration saw only trained cases, whose errors fall faster with size than others' do."""
 
 
@@ -46,9 +47,18 @@ def compare(run: Trajectory, check: Trajectory | None, start_loss: float) -> Evi
     if not run.norm:
         return Evidence(0.0, float(start_loss > 0))
     truncation = 1.0
-    if check is not None and not check.blew_up:
+    if check is not None and not check.blew_up and not _nears_the_bed(run):
         truncation = _truncation(run.eta, check.eta) / run.norm
     return Evidence(truncation, start_loss * math.sqrt(INSTANTS) / run.norm, floors(run))
+
+
+def _nears_the_bed(run: Trajectory) -> bool:
+    equation = run.equation
+    if 3 * equation.amplitude < (1 - LEAST_WATER) * equation.depth_range[0]:
+        return False
+    troughs = (run.eta[::2] @ run.tabulated.probe_rows[: run.modes]).min(axis=0)
+    depth = equation.scenario.still_depth(equation.grid.x[equation.grid.probes.left])
+    return bool(np.any(depth + troughs < LEAST_WATER * depth))
 
 
 def floors(run: Trajectory) -> tuple[float, float, float]:

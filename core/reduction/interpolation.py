@@ -28,7 +28,8 @@ def greedy_eim(snapshots: Array, most: int, tolerance: float = 0.0) -> tuple[Arr
     """
     residual = np.array(snapshots, np.float64, order="C")
     largest = max(residual.max(), -residual.min())
-    functions, points, errors = [], [], []
+    points: list[int] = []
+    functions, errors = [], []
     while len(points) < most:
         row, node = divmod(int(blas.idamax(residual.ravel())), residual.shape[1])
         error = abs(residual[row, node]) / largest if largest else 0.0

@@ -57,7 +57,7 @@ class Model:
                     raise ValueError("its modes are those of another grid or equation")
                 if tuning.forecast.shape != (basis.sizes.size, 3) or not tuning.step.constant > 0:
                     raise ValueError("its tuning is that of another basis")
-                parts.append(Part(Tabulated(name, basis, equation, recipe.h0_range), tuning))
+                parts.append(Part(Tabulated(name, basis, equation), tuning))
             except (LookupError, TypeError, ValueError) as error:
                 raise ValueError(f"basis {name!r} does not fit the model's card: {error!r}") from error
         if not parts:
@@ -66,9 +66,12 @@ class Model:
 
 
 def solvers(model: Model, equation: Equation) -> list[Solver]:
-    """The bases worth trying for a case, in turn. The one for the scenario's own wave serves no other."""
-    own = equation.scenario.initial_wave == model.card.scenario.initial_wave
-    parts = model._parts if own else model._parts[-1:]
+    """The bases worth trying for a case, in turn: that of its depth for the own wave, and the general one."""
+    h0 = equation.scenario.h0
+    own = [part for part in model._parts if part.tabulated.name.startswith("own")]
+    parts = [part for part in model._parts if not part.tabulated.name.startswith("own")]
+    if own and (not parts or equation.scenario.initial_wave == model.card.scenario.initial_wave):
+        parts.insert(0, next((part for part in own if h0 <= part.tabulated.h0_range[1]), own[-1]))
     return [Solver(equation, *part, model.recipe.expert.projection) for part in parts]
 
 

@@ -13,9 +13,8 @@ import numba
 import numpy as np
 from llvmlite import ir
 from numba.core import cgutils
-from numba.extending import intrinsic
 
-from core.jit import kernel
+from core.jit import intrinsic, kernel
 from core.spec import Array
 
 LANES = 16

@@ -125,8 +125,10 @@ class Solver:
         return Trajectory(self.equation, self.tabulated, size, len(system.lift), steps, states, rates)
 
     def run(self, method: Reduced, size: int) -> Trajectory:
+        """At the trained step, or at half of it if that blows up: a poor basis makes steep ripples."""
         if (method, size) not in self._runs:
-            self._runs[method, size] = self.integrate(method, size, self.steps(size))
+            run = self.integrate(method, size, self.steps(size))
+            self._runs[method, size] = self.integrate(method, size, 2 * run.steps) if run.blew_up else run
         return self._runs[method, size]
 
     def has_run(self, method: Reduced, size: int) -> bool:

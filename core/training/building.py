@@ -21,6 +21,8 @@ from core.training.runs import Run, Truth
 _POINTS_PER_MODE = 1.5
 """As in the 3/2 rule for a quadratic flux. Below 1.25 the interpolation's error shows."""
 _SMALLEST = 7
+_LARGE = 180
+"""Unknowns of a reduced state. A query's cost goes with their cube."""
 _GREEDY_VALUES = 8_000_000
 """The greedy EIM holds its snapshots at once, so they are thinned to this many values."""
 
@@ -55,7 +57,22 @@ class Builder:
         third = (self.fourier_size() or 3 * self.limit) // 3
         return third > 2 * _SMALLEST and self._median_size(pod(self._blocks(0), third)[0]) < third
 
-    def build(self, translations: bool, starts: Array | None, tick: Callable[[], None]) -> Built:
+    def is_worth_splitting(self) -> bool:
+        """Whether the basis would be large, with a range of h0 wide enough to be a cause of that."""
+        expert, (low, high) = self.recipe.expert, self.recipe.h0_range
+        large = _LARGE // len(self.equation.fields)
+        if expert.modes or expert.pod_tolerance or large >= self.limit:
+            return False
+        wide = high - low > 0.2 * self.equation.depth_range[0]
+        return wide and self._median_size(pod(self._blocks(0), large)[0]) >= large
+
+    def build(
+        self,
+        h0_range: tuple[float, float],
+        translations: bool,
+        starts: Array | None,
+        tick: Callable[[], None],
+    ) -> Built:
         """`starts` [fields, count, nodes] are further snapshots. `tick` is called between the long steps."""
         expert, names = self.recipe.expert, self.equation.fields
 
@@ -106,8 +123,8 @@ class Builder:
         modes = np.array([space[:, :size].T for space in spaces], np.float32)
         flux_modes = flux_modes[:, : counts[-1]]
         scales = np.array([1, math.sqrt(G * self.equation.depth_range[1])])[: len(names)]
-        shallowest = self.recipe.h0_range[0] - (self.scenario.h0 - self.equation.depth_range[0])
-        h0_nodes = chebyshev_nodes(self.recipe.h0_range, shallowest)
+        shallowest = h0_range[0] - (self.scenario.h0 - self.equation.depth_range[0])
+        h0_nodes = chebyshev_nodes(h0_range, shallowest)
         tables = []
         for h0 in h0_nodes:
             tick()
@@ -123,6 +140,7 @@ class Builder:
             np.concatenate(points),
             np.concatenate(interpolants),
             np.ascontiguousarray(flux_modes.T, np.float32),
+            np.array(h0_range),
             h0_nodes,
             *(np.array(part, np.float32) for part in zip(*tables, strict=True)),
         )
@@ -169,7 +187,7 @@ class Builder:
         spare = min(
             self._size_for(losses, self.target / 30), round(1.4 * needed), 448 // len(self.equation.fields)
         )
-        return min(max(round(1.15 * needed), spare, 2 * _SMALLEST) | 1, rank - 1 + rank % 2)
+        return min(max(round(1.3 * needed), spare, 2 * _SMALLEST) | 1, rank - 1 + rank % 2)
 
 
 def points_for(size: int) -> int:

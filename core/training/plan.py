@@ -19,6 +19,10 @@ from core.waves import Wave
 MOST_NODES = 50_000
 """Training keeps some tens of runs in memory, at 1 to 2 kB a node each."""
 
+Span = tuple[float, float]
+"""A part of the h0 range, as fractions of it."""
+WHOLE: Span = (0, 1)
+
 # Fractions of the ranges: (h0 from shallow to deep, a0 from low to high). Shallow and high is the hardest.
 _OWN_TRAINING = ((0, 1), (1, 1), (0, 0), (1, 0), (0.5, 0.6), (0.15, 0.9), (0.3, 0.3), (0.72, 0.5))
 
@@ -40,8 +44,8 @@ class Plan:
         if cfl is not None:
             self.scenario = self.scenario.model_copy(update={"cfl": cfl})
         self.extra = [case.apply(self.scenario) for case in recipe.extra_cases]
-        for corner in _OWN_TRAINING[:4]:
-            _check("ranges", self._at(self.scenario, corner), limits)
+        for corner in self.own_corners(WHOLE):
+            _check("ranges", corner, limits)
         for case in self.extra:
             _check("extra_cases", case, limits)
         if (self.scenario.nodes or 0) > MOST_NODES:
@@ -74,10 +78,18 @@ class Plan:
                 )
         return _moving(cases)
 
-    def own_validation(self, count: int) -> list[Scenario]:
+    def own_corners(self, span: Span) -> list[Scenario]:
+        return _moving([self._at(self.scenario, (h0, a0)) for h0 in span for a0 in (1, 0)])
+
+    def own_validation(self, count: int, span: Span = WHOLE) -> list[Scenario]:
+        """The first is near the hardest corner."""
         draws = self._latin(count, 2)
         draws[0] = self.rng.uniform(0.02, 0.08), self.rng.uniform(0.85, 0.98)
+        draws[:, 0] = span[0] + draws[:, 0] * (span[1] - span[0])
         return _moving([self._at(self.scenario, draw) for draw in draws])
+
+    def h0_bounds(self, span: Span) -> tuple[float, float]:
+        return self._at(self.scenario, (span[0], 0)).h0, self._at(self.scenario, (span[1], 0)).h0
 
     def family_validation(self, count: int) -> list[Scenario]:
         return _moving([self._member(f, draw) for f in self.recipe.waves for draw in self._latin(count, 4)])

@@ -22,7 +22,7 @@ from core.training.runs import Run, Truth
 from core.training.tuning import Trial, ratios
 
 _PDROM_RUNS = 2
-"""pdROM is dear, and differs from EIMROM by little, so only the first validation runs of a basis try it."""
+"""pdROM is dear, and differs from EIMROM by little, so only the first validation runs try it."""
 
 
 class Outcome(NamedTuple):
@@ -67,7 +67,11 @@ class Fitted:
 def make_card(recipe: Recipe, scenario: Scenario, fitted: Sequence[Fitted], began: float) -> Card:
     """`began` is when the training started, by `perf_counter`."""
     eimrom = [_query(recipe, each, run, "eimrom") for each in fitted for run in each.validation]
-    pdrom = [_query(recipe, each, run, "pdrom") for each in fitted for run in each.validation[:_PDROM_RUNS]]
+    pdrom = [
+        _query(recipe, each, run, "pdrom")
+        for each in fitted
+        for run in each.validation[: math.ceil(_PDROM_RUNS / len(fitted))]
+    ]
     errors = [error for error, _ in eimrom]
     found = [ratio for each in fitted for ratio in ratios(each.held_out, each.part.tuning)]
     return Card(
@@ -121,7 +125,7 @@ def _basis_card(fitted: Fitted, nominal: Equation) -> BasisCard:
     tabulated, tuning = fitted.part
     levels = []
     for index, size in enumerate(tabulated.basis.ladder[1:]):
-        errors = [trial.errors[index] for trial in fitted.held_out]
+        errors = [trial.errors[: index + 1][-1] for trial in fitted.held_out]
         sound = math.isfinite(max(errors))
         levels.append(
             LevelCard(
@@ -135,6 +139,7 @@ def _basis_card(fitted: Fitted, nominal: Equation) -> BasisCard:
     spectra = {name: np.sort(values)[::-1] / values.max() for name, values in fitted.singular_values.items()}
     return BasisCard(
         name=tabulated.name,
+        h0=(tabulated.h0_range[0], tabulated.h0_range[1]),
         training_runs=fitted.training_runs,
         validation_runs=len(fitted.validation),
         singular_values={

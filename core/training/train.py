@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from time import perf_counter
 
 import numpy as np
@@ -11,12 +10,13 @@ from core.equations import discretise
 from core.errors import BlowUp, TrainingFailed
 from core.limits import UNLIMITED
 from core.recipe import Recipe
-from core.reduction.basis import Tabulated
+from core.reduction.basis import Tabulated, nonlinearity
 from core.reduction.model import Model, Part
 from core.scenario import Scenario
 from core.spec import Array
 from core.training import tuning
 from core.training.building import Builder
+from core.training.groups import Group, make_groups
 from core.training.plan import Plan
 from core.training.report import Fitted, Outcome, make_card, outcome
 from core.training.runs import Run, snapshots
@@ -26,11 +26,7 @@ Progress = Callable[[float, str], None]
 
 _ROUNDS = 4
 _CFL_HALVINGS = 2
-_OWN_VALIDATION = 5
-_FAMILY_TRAINING = 8
-_FAMILY_VALIDATION = 4
 _FAMILY_STARTS = 60
-_STEP_RUNS = 12
 
 
 def train(recipe: Recipe, *, progress: Progress | None = None, run_all: RunAll | None = None) -> Model:
@@ -53,17 +49,6 @@ class _FullStepTooLong(TrainingFailed):
     """The full model's own time error is what keeps the reduced ones from it."""
 
 
-@dataclass
-class _Group:
-    """The runs of one basis."""
-
-    name: str
-    training: list[Run]
-    validation: list[Run]
-    draw: Callable[[], list[Scenario]]
-    """Fresh validation cases."""
-
-
 class _Training:
     def __init__(self, recipe: Recipe, progress: Progress | None, run_all: RunAll | None) -> None:
         self.began = perf_counter()
@@ -75,49 +60,13 @@ class _Training:
 
     def finish(self) -> Model:
         plan, fitted = self.plan, []
-        groups = self.groups()
+        groups = make_groups(plan, self.solve)
         for index, group in enumerate(groups):
             self.fraction = max(self.fraction, 0.7 + 0.25 * index / len(groups))
             fitted.append(self.refine(group))
         self.say("Timing the model", 0.96)
         card = make_card(self.recipe, plan.scenario, fitted, self.began)
         return Model(self.recipe, card, [each.part for each in fitted])
-
-    def groups(self) -> list[_Group]:
-        plan, periodic = self.plan, self.plan.scenario.boundaries.periodic
-        # A periodic basis learns only its size from the runs, so it needs fewer of them.
-        per_family = (
-            _FAMILY_TRAINING // 2 if periodic and self.recipe.expert.translations else _FAMILY_TRAINING
-        )
-        batches = [
-            plan.own_training(),
-            plan.own_validation(_OWN_VALIDATION),
-            plan.family_training(per_family) + plan.extra,
-            plan.family_validation(_FAMILY_VALIDATION),
-        ]
-        runs = iter(self.solve([case for batch in batches for case in batch], until=0.7))
-        own, own_checks, others, other_checks = ([next(runs) for _ in batch] for batch in batches)
-
-        def draw_own() -> list[Scenario]:
-            return plan.own_validation(_OWN_VALIDATION)
-
-        def draw_others() -> list[Scenario]:
-            return plan.family_validation(_FAMILY_VALIDATION) or draw_own()
-
-        everything, target = own + others, self.recipe.tolerance / 10
-        fourier = Builder(self.recipe, plan.scenario, everything, target).fourier_size()
-        if fourier and not (own and Builder(self.recipe, plan.scenario, own, target).pod_is_far_smaller()):
-            return [
-                _Group("periodic", everything, own_checks + other_checks, lambda: draw_own() + draw_others())
-            ]
-        groups = [_Group("own", own, own_checks, draw_own)] if own else []
-        if others:
-            groups.append(
-                _Group(
-                    "periodic" if fourier else "broad", everything, other_checks or own_checks, draw_others
-                )
-            )
-        return groups
 
     def solve(self, cases: list[Scenario], until: float) -> list[Run]:
         """Run the full model on each case, as the progress moves on to `until`."""
@@ -145,7 +94,7 @@ class _Training:
         self.message, self.fraction = message or self.message, max(self.fraction, fraction)
         self.progress(self.fraction, self.message)
 
-    def refine(self, group: _Group) -> Fitted:
+    def refine(self, group: Group) -> Fitted:
         """Add the cases that miss the tolerance, and more modes, for as long as that helps."""
         tolerance, reached = self.recipe.tolerance, math.inf
         # A run's error is about twice its projection's on Fourier modes, and five times on others.
@@ -159,8 +108,9 @@ class _Training:
             unsure = [each.run for each in binding if each.estimate > tolerance]
             if all(each.error <= tolerance for each in binding) and len(unsure) <= len(binding) / 4:
                 best = fitted  # Sound, though `auto` leaves the unsure cases to the full model.
-                if not set(unsure) & set(group.validation):
-                    break  # They are the hardest corners, and are trained on already.
+                held_out = [each.estimate for each in binding if each.run in group.validation]
+                if max(held_out) <= 1.5 * tolerance:
+                    break  # Only the hardest corners are unsure, and they are trained on already.
             if worst.timing > 0.7 * tolerance or worst.excess > 0.8 * reached or attempt == _ROUNDS - 1:
                 break
             reached = worst.excess
@@ -177,7 +127,7 @@ class _Training:
             self.failure(worst, fitted)
         )
 
-    def fit(self, group: _Group, target: float) -> Fitted:
+    def fit(self, group: Group, target: float) -> Fitted:
         recipe, scenario = self.recipe, self.plan.scenario
         projection, equation = recipe.expert.projection, discretise(scenario)
         self.say(f"Building the {group.name} basis from {len(group.training)} runs")
@@ -186,31 +136,28 @@ class _Training:
             cases = self.plan.family_starts(_FAMILY_STARTS)
             starts = np.stack([discretise(case).start() for case in cases], axis=1).astype(np.float32)
         built = Builder(recipe, scenario, group.training, target).build(
-            group.name == "periodic", starts, self.say
+            group.h0_range, group.name == "periodic", starts, self.say
         )
-        tabulated = Tabulated(group.name, built.basis, equation, recipe.h0_range)
+        tabulated = Tabulated(group.name, built.basis, equation)
 
         self.say(f"Choosing the time step of the {group.name} basis", self.fraction + 0.03)
         inside = [run for run in group.training if run.equation.scenario not in self.plan.extra]
-        step = tuning.find_step(
-            tabulated, inside[-_STEP_RUNS:] + inside[:1], recipe.tolerance, projection, self.say
-        )
+        hardest = sorted(inside, key=lambda run: -nonlinearity(run.equation))
+        # Small bases are cheap to try, so they can afford every run.
+        probes = hardest if built.basis.ladder[-1] < 150 else [*hardest[:3], *hardest[3::3]]
+        step = tuning.find_step(tabulated, probes, recipe.tolerance, projection, self.say)
+
         self.say(f"Validating the {group.name} basis", self.fraction + 0.03)
         trials = []
         for run in dict.fromkeys(group.validation + group.training):
             self.say()
-            trials.append(
-                tuning.try_sizes(
-                    tabulated, step, run, projection, 0 if run in group.validation else recipe.tolerance / 20
-                )
-            )
+            # POD fits its own snapshots unduly well, so they need only show that they meet the tolerance.
+            seen = run not in group.validation and group.name != "periodic"
+            enough = recipe.tolerance / 6 if seen else min(recipe.tolerance / 40, 2.5e-4)
+            trials.append(tuning.try_sizes(tabulated, step, run, projection, enough))
         own = [trial for trial in trials if trial.run.equation.scenario.initial_wave == scenario.initial_wave]
-        part = Part(
-            tabulated,
-            tuning.calibrate(
-                step, trials, own if group.name != "broad" and own else trials, recipe.tolerance
-            ),
-        )
+        typical = own if group.name != "broad" and own else trials
+        part = Part(tabulated, tuning.calibrate(step, trials, typical, recipe.tolerance))
         outcomes = [outcome(trial, part.tuning, recipe.tolerance) for trial in trials]
         return Fitted(part, built.singular_values, len(group.training), group.validation, trials, outcomes)
 

@@ -30,6 +30,8 @@ class Trial:
     run: Run
     errors: list[float]
     evidence: list[Evidence | None]
+    sizes: int
+    """How many there are to try. A trial may stop short of them."""
 
     def estimates(self, tuning: Tuning) -> list[float]:
         return [evidence.estimate(tuning) if evidence else math.inf for evidence in self.evidence]
@@ -90,7 +92,7 @@ def try_sizes(tabulated: Tabulated, step: StepRule, run: Run, projection: Projec
         errors.append(truth.error(solver.run("eimrom", size).eta) if evidence[-1] else math.inf)
         if evidence[-1] and max(evidence[-1][:2]) < enough:
             break
-    return Trial(run, errors, evidence)
+    return Trial(run, errors, evidence, len(tabulated.basis.ladder) - 1)
 
 
 def calibrate(step: StepRule, trials: Sequence[Trial], typical: Sequence[Trial], tolerance: float) -> Tuning:
@@ -106,19 +108,17 @@ def calibrate(step: StepRule, trials: Sequence[Trial], typical: Sequence[Trial],
         _unexplained(error, evidence.estimate(tuning)) / max(evidence.truncation, 1e-12)
         for error, evidence in pairs
     ]
-    # Besides holding for 95 %, the estimate must pass no run that misses the tolerance.
+    # Besides holding for 95 % with some room, the estimate must pass no run that misses the tolerance.
     rejecting = [
         1.05 * _unexplained(tolerance, evidence.estimate(tuning)) / max(evidence.truncation, 1e-12)
         for error, evidence in pairs
         if error > tolerance
     ]
-    gain = max([np.quantile(gains, 0.95), *rejecting]) if gains else 2.0
+    gain = max([1.15 * np.quantile(gains, 0.95), *rejecting]) if gains else 2.0
     tuning = tuning._replace(gain=float(np.clip(gain, 1, 5)))
 
     design = np.array([features(trial.run.equation) for trial in typical])
-    sizes = max(len(trial.errors) for trial in trials)
-    estimates = [np.pad(trial.estimates(tuning), (0, sizes - len(trial.errors)), "edge") for trial in typical]
-    logs = np.log(np.minimum(estimates, 1))
+    logs = np.log(np.minimum([_extended(trial, tuning) for trial in typical], 1))
     centre = np.append(0, design[:, 1:].mean(axis=0))
     # A little ridge keeps the slopes at zero along a range of no width.
     centred = design - centre
@@ -127,13 +127,22 @@ def calibrate(step: StepRule, trials: Sequence[Trial], typical: Sequence[Trial],
     return tuning._replace(forecast=np.vstack([np.zeros(3), fit]))
 
 
+def _extended(trial: Trial, tuning: Tuning) -> list[float]:
+    """A trial's estimates, carried on to the sizes that it left untried by halving down to the floor."""
+    estimates, last = trial.estimates(tuning), trial.evidence[-1]
+    floor = last.floor(tuning) if last else math.inf
+    untried = range(1, trial.sizes - len(estimates) + 1)
+    return estimates + [math.hypot(floor, estimates[-1] / 2**k) for k in untried]
+
+
 def _floor_coefficients(step: StepRule, trials: Sequence[Trial]) -> tuple[float, float, float]:
     """From what is left of each run's error where its sizes agree best, beyond what their distance explains."""
     left, scales = [], []
     for trial in trials:
         estimates = trial.estimates(Tuning(step, gain=1.5))
         best = int(np.argmin(estimates))
-        if (evidence := trial.evidence[best]) and estimates[best] < _MEANINGFUL[1]:
+        settled = len(estimates) == trial.sizes or estimates[best] < 20 * ROUND_OFF
+        if (evidence := trial.evidence[best]) and settled and estimates[best] < _MEANINGFUL[1]:
             left.append(_unexplained(trial.errors[best], estimates[best]))
             scales.append(evidence.floors)
     if not left:

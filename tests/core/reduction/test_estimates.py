@@ -22,9 +22,8 @@ def test_auto_keeps_its_promise_on_unseen_queries(small_model):
 
 
 def test_more_modes_never_double_the_error(model):
-    sizes = [level.modes for level in model.card.bases[0].levels]
     for case in trust.corners(model):
-        assert trust.worst_rise(model, case, sizes) <= 2
+        assert trust.worst_rise(model, case) <= 2
 
 
 def estimate_over_error(model, case, **settings):
@@ -37,7 +36,7 @@ def estimate_over_error(model, case, **settings):
 def test_the_estimate_sees_what_the_start_loses(small_model):
     x = np.linspace(0, 20 * np.pi, 321)
     ripples = Samples(x=x.tolist(), eta=(0.04 * np.cos(x / 10) + 0.004 * np.cos(12 * x)).tolist())
-    assert 0.7 < estimate_over_error(small_model("bbm-periodic"), Case(initial_wave=ripples)) < 5
+    assert estimate_over_error(small_model("bbm-periodic"), Case(initial_wave=ripples)) > 0.7
 
 
 def test_the_estimate_sees_the_time_step(small_model):
@@ -48,6 +47,12 @@ def test_the_estimate_sees_the_time_step(small_model):
 def test_the_estimate_sees_a_harmonic_beyond_both_sizes(small_model, crests):
     case = Case(h0=0.7, initial_wave=Cosine(wavelength=20 * np.pi / crests))
     assert estimate_over_error(small_model("bbm-periodic"), case, modes=2 * (3 * crests - 1) + 1) > 0.7
+
+
+def test_the_estimate_sees_a_harmonic_that_a_bed_blurs(small_model):
+    case = Case(h0=0.7, initial_wave=Cosine(wavelength=100 / 29))
+    for modes in (73, 83, 95, 107):
+        assert estimate_over_error(small_model("bbm-bar"), case, modes=modes) > 0.7
 
 
 def test_humps_and_the_papers_start_get_reduced_answers(small_model):

@@ -76,5 +76,7 @@ def test_dense_output_is_exact_for_degree_seven():
 def test_tables_interpolate_a_wave_speed_over_a_shoal():
     nodes = chebyshev_nodes((0.4, 0.6), shallowest=0.1)
     for h0 in (0.4, 0.4321, nodes[2], 0.6):
-        assert lagrange_weights(nodes, h0) @ np.sqrt(nodes - 0.3) == pytest.approx((h0 - 0.3) ** 0.5, rel=1e-6)
+        assert lagrange_weights(nodes, h0) @ np.sqrt(nodes - 0.3) == pytest.approx(
+            (h0 - 0.3) ** 0.5, rel=1e-6
+        )
     assert lagrange_weights(chebyshev_nodes((2.0, 2.0), 1.0), 2.0).tolist() == [1.0]

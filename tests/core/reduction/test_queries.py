@@ -36,9 +36,17 @@ def test_every_output_agrees_with_the_full_model(model):
     gauges = (left + 0.3 * (right - left), left, left + 0.31 * (right - left))
     variables = ("eta", "q") if model.card.scenario.equation.kind == "boussinesq" else ("eta",)
     output = Output(
-        frames=7, points=90, gauges=gauges, variables=variables, statistics=True, envelope=True, invariants=True
+        frames=7,
+        points=90,
+        gauges=gauges,
+        variables=variables,
+        statistics=True,
+        envelope=True,
+        invariants=True,
     )
-    reduced, full = (simulate(model, Query(method=m, tolerance=2e-3, output=output)) for m in ("eimrom", "fom"))
+    reduced, full = (
+        simulate(model, Query(method=m, tolerance=2e-3, output=output)) for m in ("eimrom", "fom")
+    )
     parts = [
         lambda a: a.eta,
         lambda a: a.gauges.eta,
@@ -91,7 +99,9 @@ def test_a_longer_duration_is_simulated_in_full(small_model):
     assert relative_error(answer.eta, truth(model, Case(t_end=130))) <= 1e-2
 
 
-@pytest.mark.parametrize("case", [Case(h0=1.5), Case(a0=0.02), Case(initial_wave=Gaussian(centre=9, width=1))])
+@pytest.mark.parametrize(
+    "case", [Case(h0=1.5), Case(a0=0.02), Case(initial_wave=Gaussian(centre=9, width=1))]
+)
 def test_leaving_the_training_is_warned_of(small_model, case):
     assert "outside_training_range" in codes(simulate(small_model("bbm-periodic"), Query(**dict(case))))
 

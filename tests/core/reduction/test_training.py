@@ -44,6 +44,25 @@ def test_the_common_query_keeps_its_own_small_basis(small_model):
     assert own.setup.modes < other.setup.modes
 
 
+def test_a_large_basis_is_split_over_depth(small_model):
+    model = small_model("boussinesq-bar")
+    spans = [basis.h0 for basis in model.card.bases]
+    assert (len(spans), spans[0][0], spans[-1][1]) == (3, 0.4, pytest.approx(0.6))
+    for basis in model.card.bases:
+        for h0 in (basis.h0[0] + 1e-6, basis.h0[1]):
+            answer, error = error_of(model, Case(h0=h0), method="eimrom")
+            assert answer.setup.basis == basis.name
+            assert error <= 1e-2
+
+
+def test_an_open_cfl_is_lowered_until_the_full_models_time_error_is_no_limit(small_recipe):
+    recipe = small_recipe("boussinesq-solitary", waves=(), ranges={}, tolerance=1e-3)
+    coarse = recipe.scenario.replace(nodes=200, a0=0.3)
+    with pytest.raises(TrainingFailed, match="lower cfl"):
+        train(recipe.replace(scenario=coarse.replace(cfl=0.5)))
+    assert train(recipe.replace(scenario=coarse.replace(cfl=None))).card.scenario.cfl < 0.5
+
+
 def test_an_extra_case_gets_a_reduced_answer(small_recipe):
     case = Case(h0=1.5, initial_wave=Gaussian(centre=25, width=1.5))
     assert simulate(train(small_recipe("bbm-bore", waves=())), Query(**dict(case))).method == "fom"
