@@ -17,7 +17,7 @@ def assert_same(answer, then):
     assert answer["method"] == then["method"]
     np.testing.assert_allclose(answer["eta"], then["eta"], **tolerance)
     np.testing.assert_allclose(answer["gauges"]["eta"], then["gauges"]["eta"], **tolerance)
-    assert answer.get("error_estimate") == pytest.approx(then.get("error_estimate"), rel=0.1, abs=1e-5)
+    assert answer.get("error_estimate", 0) == pytest.approx(then.get("error_estimate", 0), rel=0.1, abs=1e-5)
 
 
 @pytest.mark.parametrize("number", range(1, FORMAT + 1))
