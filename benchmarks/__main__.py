@@ -1,4 +1,4 @@
-"""`make bench`: every speed benchmark, side by side in one run. It prints the tables of docs/performance.md."""
+"""`make bench`: every speed benchmark, side by side in one run, as the tables of docs/performance.md."""
 
 import runpy
 

@@ -56,7 +56,7 @@ def coarser(scenario: Scenario, x: Array, converged: Array) -> Iterator[Point]:
 
 
 def reduced(model: Model, method: Reduced, references: list[Array]) -> list[list[Point]]:
-    """At each size with its trained step, against each reference. Set-up and output count; the estimate not."""
+    """At each size, against each reference. Set-up and output are timed, and the estimate is not."""
     scenario = model.card.scenario
 
     def run(size: int, times: Array) -> Array:

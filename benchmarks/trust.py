@@ -16,6 +16,7 @@ from benchmarks.common import machine, table, trained
 from benchmarks.queries import draw, inside
 from core import PRESETS, BlowUp, Case, InputError, Model, Output, Query, simulate
 from core.equations import discretise
+from core.reduction.estimate import ROUND_OFF
 from core.reduction.model import solvers
 from core.sampling import relative_error
 from core.spec import Array
@@ -97,13 +98,15 @@ def score(answers: list[Checked]) -> Score:
 def worst_rise(model: Model, case: Case, between: int = 0) -> float:
     """The largest ratio of EIMROM's error to its least with fewer modes. A blow-up raises.
 
-    It tries every size of the ladder, and some at random `between` them.
+    It tries every size of the ladder, and some at random `between` them. Errors below single precision's
+    round-off are noise, and count as that.
     """
     ladder = solvers(model, discretise(case.apply(model.card.scenario)))[0].basis.ladder
     sizes = sorted({*ladder, *np.random.default_rng(0).integers(1, ladder[-1], between).tolist()})
     reference = truth(model, case)
     queries = (Query(**dict(case), method="eimrom", modes=size, output=_ALL_INSTANTS) for size in sizes)
     errors = np.array([relative_error(simulate(model, query).eta, reference) for query in queries])
+    errors = np.maximum(errors, ROUND_OFF)
     return float(np.max(errors[1:] / np.minimum.accumulate(errors)[:-1]))
 
 

@@ -44,7 +44,7 @@ def physical(equation: Equation, times: Array, survey: Array) -> list[Notice]:
     slopes = np.einsum("tp,tp->p", rise, rise) / grid.dx**2
     # With the amplitude added, probes that catch only a wave's steep tail do not count as short waves.
     variance = max(float(np.einsum("tp,tp->", eta, eta)) + equation.amplitude**2, 1e-300)
-    k, kh = math.sqrt(slopes.sum() / variance), math.sqrt(slopes @ depth**2 / variance)
+    k, kh = math.sqrt(float(slopes.sum()) / variance), math.sqrt(float(slopes @ depth**2) / variance)
     if equation.amplitude:
         k, kh = max(k, equation.start_wavenumber), max(kh, equation.start_wavenumber * depth_at_centre)
     if maker:

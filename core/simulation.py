@@ -136,7 +136,7 @@ def _reduce(
         if climb.best_estimate is not None:
             why = f"the best reduced run's estimate was {climb.best_estimate:.2g}"
         else:
-            why = "the reduced runs blew up" if climb.attempts else "no reduced run would be both close enough and quicker"
+            why = "the reduced runs blew up" if climb.attempts else "no basis can do it any sooner"
         reason = f"Only the full model meets the tolerance of {tolerance:g}: {why}."
         return Solution("fom", reason, [], None, climb.attempts, warnings)
 

@@ -224,6 +224,11 @@ class Tabulated:
         self.probe_rows = equation.grid.probes.of(basis.modes[0])
         self.means = basis.modes[0].sum(axis=1) / np.float32(math.sqrt(equation.grid.nodes))
         """Each eta mode's overlap with a constant of unit norm."""
+        self.source_losses = np.zeros(basis.modes.shape[1] + 1)
+        """[modes + 1]: the share of a maker's squared source that lies outside the first so many modes."""
+        if (source := getattr(equation, "source", np.zeros(1))).any():
+            held = np.cumsum((basis.modes[0] @ source) ** 2) / (source @ source)
+            self.source_losses = 1 - np.append(0, held)
         # Trapezoid sums on two grids agree closely only if there are no ends.
         fine = equation.grid.periodic and equation.grid.nodes > 2 * Coarse.NODES
         self.coarse = Coarse(basis, equation.grid) if fine else None

@@ -49,6 +49,8 @@ def compare(run: Trajectory, check: Trajectory | None, start_loss: float) -> Evi
     truncation = 1.0
     if check is not None and not check.blew_up and not _nears_the_bed(run):
         truncation = _truncation(run.eta, check.eta) / run.norm
+        # Two bases that both miss the maker make equally small waves.
+        truncation = max(truncation, float(run.tabulated.source_losses[run.modes]))
     return Evidence(truncation, start_loss * math.sqrt(INSTANTS) / run.norm, floors(run))
 
 

@@ -22,7 +22,7 @@ class Part(NamedTuple):
 
 
 class Model:
-    """Bases and reduced matrices for one scenario over its ranges. Immutable, and safe to share among threads.
+    """Bases and reduced matrices for one scenario over its ranges. Immutable and thread-safe.
 
     `train` makes one and `simulate` queries it. `recipe` is what was asked for and `card` what came of it.
     """

@@ -226,7 +226,7 @@ def _keep_alive(first: Array, second: Array, third: Array) -> bool:
 
 @kernel
 def dense_output(values: Array, rates: Array, dt: float, times: Array) -> Array:
-    """Interpolate values [steps + 1, n] with their rates to [times, n]: Hermite's, on four states (degree 7)."""
+    """Interpolate values [steps + 1, n] and their rates to [times, n], by Hermite's degree 7."""
     result = np.zeros((times.size, values.shape[1]), np.float32)
     for row in range(times.size):
         first = min(max(int(times[row] / dt) - 1, 0), values.shape[0] - 4)

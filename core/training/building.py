@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -53,7 +54,7 @@ class Builder:
         return size if size < 0.6 * self.limit or self.limit < MAX_MODES else None
 
     def pod_is_far_smaller(self) -> bool:
-        """Whether plain POD needs under a third of the Fourier modes, as for a wave that stays in one part."""
+        """Whether plain POD needs under a third of the Fourier modes, as for a wave that stays put."""
         third = (self.fourier_size() or 3 * self.limit) // 3
         return third > 2 * _SMALLEST and self._median_size(pod(self._blocks(0), third)[0]) < third
 
@@ -106,16 +107,20 @@ class Builder:
             wanted = expert.points or magic.size
         if expert.interpolation == "qr":
             magic = None
-            flux_modes, spectra["flux"] = decompose(lambda: (run.flux() for run in self.runs), wanted)
+            flux_modes, spectra["flux"] = decompose(lambda: self._fluxes(starts), wanted)
         available = min(flux_modes.shape[1], wanted)
 
         sizes = [size]
         while len(sizes) < 2 or smaller_size(sizes[0]) >= _SMALLEST:
             sizes.insert(0, smaller_size(sizes[0]))
-        by_hand = expert.points or expert.eim_tolerance
-        counts = [
-            min(math.ceil(available * s / size) if by_hand else points_for(s), available) for s in sizes
-        ]
+        counts = [available]
+        for above, below in pairwise(reversed(sizes)):
+            # Each size has fewer points than the next, or the estimate could not see their error.
+            share = math.ceil(counts[0] * below / above)
+            fewer = max(int(0.94 * counts[0]) - 1, 0) | 1
+            counts.insert(
+                0, min(share if expert.points or expert.eim_tolerance else points_for(below), fewer)
+            )
         tick()
         points = [qr_points(flux_modes[:, :count]) if magic is None else magic[:count] for count in counts]
         interpolants = [np.linalg.inv(flux_modes[nodes, : nodes.size]).ravel() for nodes in points]
@@ -147,8 +152,11 @@ class Builder:
         return Built(basis, spectra)
 
     def _leakage(self, size: int) -> Array:
-        """A slope squeezes the shortest waves until the full model's penalty takes them. A Fourier basis would
-        turn them back at its last mode and let them grow, so there it damps those that are too short to be real."""
+        """The damping (1/s) of each Fourier mode when it is the last of a size.
+
+        A slope squeezes the shortest waves until the full model's penalty takes them. A Fourier basis would
+        turn them back at its last mode and let them grow, so it damps those too short to be real.
+        """
         shallowest, deepest = self.equation.depth_range
         kh = np.pi * np.arange(size) / self.equation.grid.length * deepest
         return 0.3 * math.sqrt(G / deepest) * kh**4 / (kh**4 + 4**4) * (shallowest < deepest)
@@ -160,6 +168,11 @@ class Builder:
                 yield starts[field] / np.float32(np.linalg.norm(starts[0]) or 1.0)
 
         return blocks
+
+    def _fluxes(self, starts: Array | None) -> Iterable[Array]:
+        yield from (run.flux() for run in self.runs)
+        if starts is not None:
+            yield Run(self.equation, starts).flux()
 
     def _thinned_flux(self) -> Array:
         stride = math.ceil(sum(run.states[0].size for run in self.runs) / _GREEDY_VALUES)

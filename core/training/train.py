@@ -26,7 +26,7 @@ Progress = Callable[[float, str], None]
 
 _ROUNDS = 4
 _CFL_HALVINGS = 2
-_FAMILY_STARTS = 60
+_FAMILY_STARTS = 300
 
 
 def train(recipe: Recipe, *, progress: Progress | None = None, run_all: RunAll | None = None) -> Model:

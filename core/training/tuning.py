@@ -136,7 +136,7 @@ def _extended(trial: Trial, tuning: Tuning) -> list[float]:
 
 
 def _floor_coefficients(step: StepRule, trials: Sequence[Trial]) -> tuple[float, float, float]:
-    """From what is left of each run's error where its sizes agree best, beyond what their distance explains."""
+    """From each run's error where its sizes agree best, beyond what their distance explains."""
     left, scales = [], []
     for trial in trials:
         estimates = trial.estimates(Tuning(step, gain=1.5))

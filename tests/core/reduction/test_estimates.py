@@ -55,6 +55,10 @@ def test_the_estimate_sees_a_harmonic_that_a_bed_blurs(small_model):
         assert estimate_over_error(small_model("bbm-bar"), case, modes=modes) > 0.7
 
 
+def test_the_estimate_sees_a_maker_that_both_sizes_miss(small_model):
+    assert estimate_over_error(small_model("boussinesq-bar"), Case(t_end=2), modes=5) > 0.7
+
+
 def test_humps_and_the_papers_start_get_reduced_answers(small_model):
     model, x = small_model("bbm-periodic"), np.linspace(0, 20 * np.pi, 801)
     start = Samples(x=x.tolist(), eta=(-0.048 * np.cos(0.4 * (x - 2)) + 0.004 * np.cos(0.8 * x)).tolist())

@@ -106,6 +106,7 @@ def test_leaving_the_training_is_warned_of(small_model, case):
     assert "outside_training_range" in codes(simulate(small_model("bbm-periodic"), Query(**dict(case))))
 
 
+@pytest.mark.filterwarnings("error")
 def test_still_water_stays_still(small_model):
     for query in (Query(a0=0), Query(initial_wave=Still())):
         answer = simulate(small_model("bbm-bar"), query)
@@ -122,6 +123,7 @@ def test_a_reduced_run_that_blows_up_climbs_or_says_when(small_model):
     assert answer.attempts[0].blew_up
     assert answer.method != "eimrom"
     assert relative_error(answer.eta, truth(model, Case())) <= 1e-2
+    assert simulate(spoilt, Query(modes=41)).method == "pdrom"
     with pytest.raises(BlowUp, match=r"blew up at t = .* s, near x = "):
         simulate(spoilt, Query(method="eimrom"))
 

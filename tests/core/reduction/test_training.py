@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import pytest
 
 from benchmarks.trust import truth
@@ -18,6 +20,7 @@ def test_the_card_reports_runs_that_training_did_not_see(model):
     assert card.calibration.held > 0.8
     for basis in card.bases:
         assert basis.singular_values["eta"] == sorted(basis.singular_values["eta"], reverse=True)
+        assert all(a.points < b.points for a, b in pairwise(basis.levels))
         assert basis.levels[-1].median_error < basis.levels[0].median_error / 10
 
 
@@ -30,8 +33,9 @@ def test_a_tighter_tolerance_trains_a_larger_model_that_meets_it(small_recipe):
 
 
 def test_missed_cases_join_the_training(small_recipe):
-    humps = {"kind": "gaussian", "centre": (5, 50), "width": (1, 6)}
-    broad = train(small_recipe("bbm-bore", waves=(humps,), tolerance=2e-3)).card.bases[-1]
+    cosines = {"kind": "cosine", "wavelength": (3, 18), "crest": (0, 5)}
+    recipe = small_recipe("bbm-bore", waves=(cosines,), tolerance=1e-3)
+    broad = train(recipe.replace(scenario=recipe.scenario.replace(t_end=3))).card.bases[-1]
     assert broad.training_runs > 16
     assert broad.validation_runs >= 4
 
@@ -44,10 +48,11 @@ def test_the_common_query_keeps_its_own_small_basis(small_model):
     assert own.setup.modes < other.setup.modes
 
 
-def test_a_large_basis_is_split_over_depth(small_model):
-    model = small_model("boussinesq-bar")
+def test_a_large_basis_is_split_over_depth(small_recipe):
+    recipe = small_recipe("boussinesq-bar", ranges={"h0": (0.42, 0.6)})
+    model = train(recipe.replace(scenario=recipe.scenario.replace(t_end=26)))
     spans = [basis.h0 for basis in model.card.bases]
-    assert (len(spans), spans[0][0], spans[-1][1]) == (3, 0.4, pytest.approx(0.6))
+    assert (len(spans), spans[0][0], spans[-1][1]) == (3, 0.42, pytest.approx(0.6))
     for basis in model.card.bases:
         for h0 in (basis.h0[0] + 1e-6, basis.h0[1]):
             answer, error = error_of(model, Case(h0=h0), method="eimrom")
@@ -56,7 +61,7 @@ def test_a_large_basis_is_split_over_depth(small_model):
 
 
 def test_an_open_cfl_is_lowered_until_the_full_models_time_error_is_no_limit(small_recipe):
-    recipe = small_recipe("boussinesq-solitary", waves=(), ranges={}, tolerance=1e-3)
+    recipe = small_recipe("boussinesq-solitary", waves=(), ranges={}, tolerance=2e-4)
     coarse = recipe.scenario.replace(nodes=200, a0=0.3)
     with pytest.raises(TrainingFailed, match="lower cfl"):
         train(recipe.replace(scenario=coarse.replace(cfl=0.5)))
