@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import LogFormatter
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from core.paper.study.results import METHODS, Results, Run
 
@@ -34,6 +34,7 @@ SOLVER_NAMES = {
 }
 _LINES: dict[str, dict[str, Any]] = {
     "pdrom": {"color": "black", "marker": "o", "linewidth": 1.8, "zorder": 3},
+    "pdrom_energy": {"color": "0.55", "marker": "o", "linestyle": "--", "zorder": 3},
     "eim_flux_greedy": {"color": "#8c6bb1", "marker": "v", "linestyle": ":"},
     "eim_flux": {"color": "#2a9d55", "marker": "^", "linestyle": "--", "zorder": 4},
     "pdrom_psi": {"color": "#2a9d55", "marker": "^", "linestyle": "--", "zorder": 4},
@@ -98,7 +99,9 @@ def parametric(results: Results) -> Figure:
         title = f"{name}: h0 = {case.h0:.3g} m, {case.initial_wave.kind} start, t = {case.t_end:g} s"
         surface.set(title=title, xlabel="x (m)", ylabel="η (m)", xmargin=0)
         surface.set_ylim(truth.min() - spare, truth.max() + 1.5 * spare)
-        surface.legend(ncols=4, loc="upper center", columnspacing=0.8, handlelength=1, fontsize=8)
+        surface.legend(
+            ncols=4, loc="upper center", columnspacing=0.8, handlelength=1, fontsize=8, frameon=True
+        )
     _legend(figure, _swept(results.parametric))
     return figure
 
@@ -120,7 +123,7 @@ def error_map(results: Results) -> Figure:
                 np.abs(np.subtract(epsilons, run.epsilon)).argmin(),
             )
             errors[row, column] = math.nan if run.error is None else max(run.error, 1e-12)
-            text = words.get(run.outcome) or f"{run.error:.0e}".replace("e-0", "e-").replace("e+0", "e")
+            text = words.get(run.outcome) or f"{run.error:.1e}".replace("e-0", "e-").replace("e+0", "e")
             color = (
                 "#b2182b" if run.outcome == "blew up" else "white" if (run.error or 0) > 0.004 else "black"
             )
@@ -177,7 +180,7 @@ def _series(runs: Iterable[Run]) -> list[tuple[dict[str, Any], list[Run]]]:
     series = []
     for (method, ratio), members in _groups(runs, lambda run: (run.method, run.points_per_mode)).items():
         style = _LINES.get(method) or {
-            "color": colormaps["YlOrRd"](min(0.4 + 0.4 * math.log2(ratio), 1)),
+            "color": colormaps["YlOrRd"](min(0.4 + 0.4 * math.log2(ratio), 1.0)),
             "marker": "s",
         }
         label = METHODS[method] + (f", points = {ratio:g} x modes" if ratio else "")
@@ -197,7 +200,11 @@ def _curves(panel: Axes, runs: Sequence[Run], x: str, y: str, label: str) -> Non
     panel.set(xlabel=x, ylabel=label)
     if any(getattr(run, y) for run in runs):
         panel.set_yscale("log")
-        panel.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(1, 0.4)))
+        low, high = panel.get_ylim()
+        if high < 30 * low:  # Too few powers of ten to read the axis by.
+            panel.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high > 4 * low else "all"))
+            panel.yaxis.set_major_formatter("{x:g}")
+        panel.yaxis.set_minor_formatter(NullFormatter())
 
 
 def _legend(figure: Figure, runs: Sequence[Run], first: Sequence[Any] = ()) -> None:

@@ -22,9 +22,15 @@ class FullStepper:
     """SSPRK(2,2) with compiled terms, and everything else in Python: how the paper drives SciPy's solver."""
 
     def __init__(
-        self, equation: Equation, solver: LinearSolver, form: Form = "global", for_q: Solve | None = None
+        self,
+        equation: Equation,
+        solver: LinearSolver,
+        form: Form = "global",
+        for_q: Solve | None = None,
+        substeps: int = 1,
     ) -> None:
         """`for_q` stands in for the solver on Boussinesq's dispersive system."""
+        self._substeps = substeps
         self._equation = equation
         self._padded = np.pad(equation.start(), ((0, 0), (2, 2)))
         if isinstance(equation, BoussinesqEquation):
@@ -39,12 +45,13 @@ class FullStepper:
 
     def advance(self, first: int, count: int, taps: Array, trace: Array) -> int:
         equation, state, stage = self._equation, self.state, self._padded.copy()
-        dt, ceiling, staged = equation.dt, equation.ceiling, stage[:, 2:-2]
+        dt, ceiling, staged = equation.dt / self._substeps, equation.ceiling, stage[:, 2:-2]
         with np.errstate(all="ignore"):  # A run that blows up is reported below.
             for step in range(count):
-                np.add(state, dt * self._rate(self._padded, (first + step) * dt), out=staged)
-                state += staged + dt * self._rate(stage, (first + step + 1) * dt)
-                state *= 0.5
+                for k in range((first + step) * self._substeps, (first + step + 1) * self._substeps):
+                    np.add(state, dt * self._rate(self._padded, k * dt), out=staged)
+                    state += staged + dt * self._rate(stage, (k + 1) * dt)
+                    state *= 0.5
                 if not is_sound(self._padded[0, 2:-2], equation.depth, ceiling):
                     return step
                 if taps.size:

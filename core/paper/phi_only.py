@@ -1,5 +1,7 @@
 """The full nondispersive solver, with a reduced solve for the dispersive correction alone."""
 
+import math
+
 import numpy as np
 from scipy import linalg
 
@@ -25,7 +27,18 @@ def phi_only_stepper(equation: Equation, modes: Array, projection: Projection) -
     test = equation.test_space(1, trial, projection).T
     inverse = np.linalg.solve(test @ (matrix(systems(equation)[1], equation.grid.periodic) @ trial), test)
     down, up = inverse.astype(np.float32), trial.astype(np.float32)
-    return FullStepper(equation, thomas, "psi", lambda rhs: up @ (down @ rhs.astype(np.float32)))
+    return FullStepper(
+        equation, thomas, "psi", lambda rhs: up @ (down @ rhs.astype(np.float32)), substeps(equation)
+    )
+
+
+def substeps(equation: Equation) -> int:
+    """Waves too short for the modes see plain shallow water. SSPRK(2,2) amplifies those faster than the
+    interior penalty damps them, unless the Courant number's cube is below 8 cip. BBM-KdV's own step is."""
+    if isinstance(equation, BbmKdvEquation):
+        return 1
+    courant = equation.dt * equation.fastest_speed() / equation.grid.dx
+    return math.ceil(courant / (8 * max(equation.cip, 1e-4)) ** (1 / 3))
 
 
 def phi_of(equation: Equation, states: Array) -> Array:

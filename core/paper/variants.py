@@ -11,7 +11,7 @@ from core.equations.base import Stepper
 from core.errors import BlowUp, InputError
 from core.limits import Limits
 from core.paper.full import FullStepper
-from core.paper.phi_only import phi_only_stepper
+from core.paper.phi_only import phi_only_stepper, substeps
 from core.paper.reduced import Interpolant, reduced_stepper
 from core.paper.solvers import SOLVERS
 from core.query import Form, Query, QueryExpert
@@ -75,25 +75,31 @@ class Variant:
         """`default(query)` answers a query without expert settings, at no samplings."""
         if self.query.method == "fom" or (model is None and self.query.method == "auto"):
             return self._full()
-        tolerance, attempts, size = self.query.tolerance, [], 0
+        tolerance, attempts = self.query.tolerance, list[Attempt]()
+        outcome: tuple[Result, list[Array]] | BlowUp | None = None
         while True:
             guide = default(self.query.model_copy(update={"expert": None, "tolerance": tolerance}))
             assert guide.reduced and model
-            if guide.reduced.trajectory.modes > size:
-                size = guide.reduced.trajectory.modes
-                outcome = self._reduced(model, guide.reduced)
-                estimate = None if isinstance(outcome, BlowUp) else outcome[0].estimate
-                name, steps = guide.reduced.trajectory.tabulated.name, self.equation.steps
-                attempts.append(Attempt(guide.method, name, size, steps, estimate is None, estimate))
+            run = guide.reduced.trajectory
+            if not attempts or run.modes > attempts[-1].modes:
+                latest = self._reduced(model, guide.reduced)
+                estimate = None if isinstance(latest, BlowUp) else latest[0].estimate
+                steps, blew_up = self.equation.steps, estimate is None
+                attempts.append(
+                    Attempt(guide.method, run.tabulated.name, run.modes, steps, blew_up, estimate)
+                )
+                if not (blew_up and isinstance(outcome, tuple)):  # The largest that finished answers.
+                    outcome = latest
             met = (attempts[-1].error_estimate or math.inf) <= self.query.tolerance
             if met or self.query.modes or guide.reduced.estimate > tolerance:
                 break
             tolerance /= _TIGHTENING
         if isinstance(outcome, BlowUp):
             raise outcome
+        assert outcome
         result, records = outcome
         reason = (
-            f"{self._name} with {size} modes has an estimate of {result.estimate:.2g}, "
+            f"{self._name} with {result.trajectory.modes} modes has an estimate of {result.estimate:.2g}, "
             f"{'within' if met else 'above'} the tolerance of {self.query.tolerance:g}."
         )
         warnings = [notice for notice in guide.warnings if notice.code != "tolerance_not_met"]
@@ -146,6 +152,7 @@ class Variant:
                 if fields > 1
                 else fom.predicted_seconds(equation) / equation.steps
             )
+            seconds *= substeps(equation)
         measured = Sampling(instants(equation.scenario.t_end))
         try:
             eta, *records = self._run(stepper, seconds, [measured, *self.samplings])

@@ -77,19 +77,16 @@ class _Study:
             modes, (max(round(points_per_mode * modes), 1),) * len(discretise(self.plan.scenario).fields)
         )
 
-    def sweep(self, trial: Trial, spaces: Spaces, modes: int, ratios: Sequence[float]) -> list[Run]:
-        """Every method at one number of modes."""
+    def sweep(self, trial: Trial, spaces: Spaces, modes: int, eims: Sequence[tuple[str, float]]) -> list[Run]:
+        """At one number of modes: pdROM, some EIMROMs with their points per mode, and the default."""
         runs = [trial.reduced("pdrom", spaces, Size(modes))]
-        pairs = [("eim_term", ratio) for ratio in ratios]
-        for method, ratio in [
-            *pairs,
-            *((name, _FLUX_POINTS_PER_MODE) for name in ("eim_flux_greedy", "eim_flux")),
-        ]:
+        if self.plan.projection != "energy":
+            runs.append(trial.reduced("pdrom_energy", spaces, Size(modes)))
+        for method, ratio in eims:
             runs.append(
                 replace(trial.reduced(method, spaces, self.sized(modes, ratio)), points_per_mode=ratio)
             )
-        defaults = (trial.default("pdrom", self.model, modes), trial.default("eimrom", self.model, modes))
-        return [*runs, *filter(None, defaults)]
+        return [*runs, *filter(None, [trial.default("eimrom", self.model, modes)])]
 
     def stated(self, trial: Trial, spaces: Spaces, sizes: Sequence[Size]) -> list[Run]:
         """The sizes that the paper names."""
@@ -107,13 +104,16 @@ class _Study:
         trial = Trial("time-only", plan, Case(t_end=plan.stated.time_only_end), self.tick)
         snapshots = take_snapshots(trial.equation.scenario, plan.snapshots, self.tick)
         spaces = self.describe(Spaces("time-only", [snapshots], plan))
-        for modes in self.each(_within(plan.modes, spaces.rank), "Time-only reduction", 0.3):
-            results.time_only += self.sweep(trial, spaces, modes, plan.points_per_mode)
+        eims = [("eim_term", ratio) for ratio in plan.points_per_mode]
+        eims += [(method, _FLUX_POINTS_PER_MODE) for method in ("eim_flux_greedy", "eim_flux")]
+        for modes in self.each(_within(plan.modes, spaces.rank), "Time-only reduction", 0.25):
+            results.time_only += self.sweep(trial, spaces, modes, eims)
+            results.time_only += filter(None, [trial.default("pdrom", self.model, modes)])
         results.time_only += self.stated(trial, spaces, plan.stated.time_only)
         results.time_only += filter(None, [trial.default("auto", self.model)])
 
         methods = ["phi_only", "phi_only_own", *(["pdrom_psi"] if "q" in trial.equation.fields else [])]
-        for modes in self.each(_within(plan.phi_modes, spaces.rank), "Reducing Phi alone", 0.4):
+        for modes in self.each(_within(plan.phi_modes, spaces.rank), "Reducing Phi alone", 0.35):
             results.phi_only += [
                 run for run in results.time_only if (run.method, run.modes) == ("pdrom", modes)
             ][:1]
@@ -139,8 +139,11 @@ class _Study:
             )
             return
         named = plan.stated.parametric or (self.map_size(spaces),)
+        eims = [("eim_term", 1.5), ("eim_term", 2), ("eim_flux", _FLUX_POINTS_PER_MODE)]
+        if name in plan.stated.cases:  # The paper's own cases are there for the sizes that it names.
+            eims = []
         for modes in dict.fromkeys(spaces.modes_for(tolerance) for tolerance in plan.pod_tolerances):
-            results.parametric += self.sweep(trial, spaces, modes, plan.points_per_mode[-3:])
+            results.parametric += self.sweep(trial, spaces, modes, eims)
         # Backwards, since a trial keeps the surfaces of its latest runs.
         runs = self.stated(trial, spaces, named[::-1])
         results.parametric += sorted(runs, key=lambda run: run.modes or 0)

@@ -95,19 +95,19 @@ class Plan:
     """For each test of the parametric basis: what to run, and what instead if the full model cannot."""
     stated: Stated
     snapshots: int
-    modes: tuple[int, ...] = tuple(range(10, 101, 10))
+    modes: tuple[int, ...] = (10, 20, 30, 40, 60, 80)
     """Of the time-only basis."""
-    phi_modes: tuple[int, ...] = (20, 40, 60, 80)
-    pod_tolerances: tuple[float, ...] = (0.3, 0.1, 0.03, 0.01, 0.003, 0.001, 1e-4)
+    phi_modes: tuple[int, ...] = (20, 40, 60)
+    pod_tolerances: tuple[float, ...] = (0.3, 0.05, 0.01, 0.001)
     """They size the parametric basis."""
     points_per_mode: tuple[float, ...] = (0.75, 1, 1.5, 2, 3)
     most_modes: int = 300
-    most_points: int = 400
-    map_shape: tuple[int, int] = (4, 5)
+    most_points: int = 320
+    map_shape: tuple[int, int] = (3, 4)
     """Values of mu and of epsilon."""
     refinements: tuple[int, ...] = (1, 2, 4)
     """The linear solves are timed on so many times the nodes."""
-    stretch_seconds: float = 0.004
+    stretch_seconds: float = 0.003
     """The least that one timed stretch lasts."""
 
     @property

@@ -12,6 +12,7 @@ METHODS = {
     "eim_term": "EIMROM, whole term, greedy",
     "eim_flux_greedy": "EIMROM, flux alone, greedy",
     "eim_flux": "EIMROM, flux alone, QR",
+    "pdrom_energy": "pdROM, energy projection",
     "pdrom_psi": "pdROM, psi form",
     "phi_only": "Phi alone, on the state's modes",
     "phi_only_own": "Phi alone, on its own modes",
@@ -77,7 +78,8 @@ class Sizing:
     basis: str
     quantity: str
     tolerance: float
-    count: int
+    count: int | None
+    """None if it is more than the study computes."""
 
 
 @dataclass(frozen=True)

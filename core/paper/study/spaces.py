@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from functools import cached_property
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,8 @@ from core.spec import Array
 
 _GREEDY_SNAPSHOTS = 2.5
 """Greedy EIM reads all its snapshots for each point, so they are thinned to this many runs' worth."""
+_TRUSTED_SHARE = 0.8
+"""Of the modes computed. Nearer their end, a tolerance would miss the singular values beyond it."""
 _TOLERANCES = (0.3, 0.1, 0.03, 0.01, 0.003, 0.001, 3e-4, 1e-4, 3e-5)
 
 
@@ -74,12 +77,14 @@ class Spaces:
                 yield Decay(self.name, quantity, index + 1, float(value))
 
     def sizes(self) -> Iterator[Sizing]:
-        for quantity, values in self._curves().items():
-            for tolerance in _TOLERANCES:
-                count = (
-                    modes_for(values, tolerance) if quantity in self._fields else np.sum(values > tolerance)
-                )
-                yield Sizing(self.name, quantity, tolerance, int(count))
+        for (quantity, values), tolerance in product(self._curves().items(), _TOLERANCES):
+            if quantity in self._fields:
+                count = modes_for(values, tolerance)
+                known = count < _TRUSTED_SHARE * self._most_modes or values.size < self._most_modes
+            else:
+                count = int(np.sum(values > tolerance))
+                known = count < self._most_points
+            yield Sizing(self.name, quantity, tolerance, count if known else None)
 
     def _curves(self) -> dict[str, Array]:
         # Greedy EIM stops at the first error below its tolerance, and may rise again later.

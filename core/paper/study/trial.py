@@ -20,7 +20,8 @@ from core.paper.study.results import Run
 from core.paper.study.spaces import Snapshots, Spaces
 from core.paper.study.timing import best_seconds, repeat, step_seconds
 from core.preparation import prepare
-from core.query import Case, Output, Query
+from core.query import Case, Form, Output, Query
+from core.recipe import Projection
 from core.reduction.model import Model
 from core.sampling import Sampling, instants, relative_error
 from core.scenario import Scenario
@@ -60,7 +61,8 @@ class Trial:
 
     def reduced(self, method: str, spaces: Spaces, size: Size) -> Run:
         """One of the `METHODS` that is not a default. The size is cut to what the snapshots allow."""
-        equation, projection = self.equation, self._plan.projection
+        equation = self.equation
+        projection: Projection = "energy" if method == "pdrom_energy" else self._plan.projection
         modes = spaces.modes[:, : size.modes]
         run = replace(self._blank, method=method, modes=modes.shape[1])
         stepper: Stepper
@@ -79,7 +81,7 @@ class Trial:
             flux = spaces.flux(size.points[-1], greedy=method == "eim_flux_greedy")
             stepper, run.points = reduced_stepper(equation, modes, projection, flux=flux), flux.points.size
         else:
-            form: Literal["psi", "global"] = "psi" if method == "pdrom_psi" else "global"
+            form: Form = "psi" if method == "pdrom_psi" else "global"
             stepper = reduced_stepper(equation, modes, projection, form=form)
         if isinstance(stepper, ReducedStepper) and method != "pdrom_psi":
             run.projection_error = relative_error(self._truth @ modes[0].T @ modes[0], self._truth)

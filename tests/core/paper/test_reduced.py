@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from core import BlowUp
-from core.paper.phi_only import phi_of, phi_only_stepper
+from core.paper.phi_only import phi_of, phi_only_stepper, substeps
 from core.paper.reduced import Interpolant, reduced_stepper
 from core.paper.split import hyperbolic
 from core.paper.terms import Mesh, bbm_kdv_terms, boussinesq_terms
@@ -14,6 +14,12 @@ from core.sampling import relative_error
 
 def pod_of(states, size):
     return np.array([np.linalg.svd(field, full_matrices=False)[2][:size] for field in states])
+
+
+def at_phi_only_step(equation):
+    shorter = type(equation)(equation.scenario)
+    shorter.steps = equation.steps * substeps(equation)
+    return shorter
 
 
 def complete_basis(equation):
@@ -34,7 +40,8 @@ def test_a_complete_basis_gives_the_full_model(name, projection, flume, record):
             relative_error(record(equation, reduced_stepper(equation, modes, projection, **options)), truth)
             < 2e-6
         )
-    assert relative_error(record(equation, phi_only_stepper(equation, modes[0], projection)), truth) < 2e-6
+    phi_only = record(equation, phi_only_stepper(equation, modes[0], projection))
+    assert relative_error(phi_only, record(at_phi_only_step(equation))) < 2e-6
 
 
 def test_pdrom_converges_to_the_full_model(equation, record):
@@ -97,7 +104,15 @@ def test_the_reduced_psi_form_agrees_with_the_global_form(name, projection, flum
 
 
 def test_phi_alone_is_exact_on_modes_that_hold_phi(equation, record):
-    truth = record(equation)
+    truth = record(at_phi_only_step(equation))
     modes = pod_of([phi_of(equation, truth)], 70)[0]
     few, many = (record(equation, phi_only_stepper(equation, modes[:size], "energy")) for size in (3, 70))
     assert relative_error(many, truth) < min(2e-3, relative_error(few, truth) / 10)
+
+
+def test_short_waves_stay_stable_when_psi_alone_is_reduced(flume, record):
+    """At the full model's Courant number of 0.5, this blows up at 12 s."""
+    equation = flume("boussinesq-solitary", nodes=400, t_end=15.0)
+    truth = record(equation)
+    stepper = phi_only_stepper(equation, pod_of(truth, 60)[1], "galerkin")
+    assert relative_error(record(equation, stepper), truth) < 0.05
