@@ -31,6 +31,8 @@ class Group:
     validation: list[Run]
     draw: Callable[[], list[Scenario]]
     """Fresh validation cases."""
+    is_backup: bool = False
+    """Whether the scenario's own wave has another basis."""
 
 
 def make_groups(plan: Plan, solve: Solve) -> list[Group]:
@@ -49,7 +51,7 @@ def make_groups(plan: Plan, solve: Solve) -> list[Group]:
         plan.family_training(_FAMILY_TRAINING // (2 if fewer else 1)) + plan.extra,
         plan.family_validation(_FAMILY_VALIDATION),
     ]
-    runs = iter(solve([case for batch in batches for case in batch], 0.6))
+    runs = iter(solve([case for batch in batches for case in batch], 0.7))
     own, own_checks, others, other_checks = ([next(runs) for _ in batch] for batch in batches)
 
     everything, target = own + others, recipe.tolerance / 10
@@ -65,7 +67,8 @@ def make_groups(plan: Plan, solve: Solve) -> list[Group]:
         groups = [Group("own", recipe.h0_range, own, own_checks, draw_own)]
     if others:
         name = "periodic" if fourier else "broad"
-        groups.append(Group(name, recipe.h0_range, everything, other_checks or own_checks, draw_others))
+        checks = other_checks or own_checks
+        groups.append(Group(name, recipe.h0_range, everything, checks, draw_others, is_backup=bool(own)))
     return groups
 
 
@@ -82,7 +85,7 @@ def _local_groups(plan: Plan, solve: Solve, training: list[Run], validation: lis
         for span in _SPANS.values()
         for case in plan.own_validation(max(_LOCAL_VALIDATION - len(inside(validation, span)), 1), span)
     ]
-    runs = solve(corners + checks, 0.7)
+    runs = solve(corners + checks, 0.72)
     training, validation = training + runs[: len(corners)], validation + runs[len(corners) :]
     return [
         Group(

@@ -102,14 +102,15 @@ class _Training:
         best = None
         for attempt in range(_ROUNDS):
             fitted = self.fit(group, target / 3**attempt)
-            # Extra cases are trained on as well as may be, but lie anywhere and cannot fail the ranges.
-            binding = [each for each in fitted.outcomes if each.run.equation.scenario not in self.plan.extra]
+            binding = [each for each in fitted.outcomes if self.binds(group, each.run.equation.scenario)]
+            if not binding:
+                return fitted
             worst = max(binding, key=lambda each: each.excess)
             unsure = [each.run for each in binding if each.estimate > tolerance]
             if all(each.error <= tolerance for each in binding) and len(unsure) <= len(binding) / 4:
                 best = fitted  # Sound, though `auto` leaves the unsure cases to the full model.
                 held_out = [each.estimate for each in binding if each.run in group.validation]
-                if max(held_out) <= 1.5 * tolerance:
+                if max(held_out, default=0) <= 1.5 * tolerance:
                     break  # Only the hardest corners are unsure, and they are trained on already.
             if worst.timing > 0.7 * tolerance or worst.excess > 0.8 * reached or attempt == _ROUNDS - 1:
                 break
@@ -126,6 +127,14 @@ class _Training:
         raise (_FullStepTooLong if worst.timing > 0.5 * tolerance else TrainingFailed)(
             self.failure(worst, fitted)
         )
+
+    def binds(self, group: Group, case: Scenario) -> bool:
+        """Whether the group has to meet the tolerance on a case.
+
+        Extra cases lie anywhere, so they are trained on as well as may be, and cannot fail the ranges.
+        """
+        has_own_basis = group.is_backup and case.initial_wave == self.plan.scenario.initial_wave
+        return not has_own_basis and case not in self.plan.extra
 
     def fit(self, group: Group, target: float) -> Fitted:
         recipe, scenario = self.recipe, self.plan.scenario

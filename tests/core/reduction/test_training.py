@@ -76,6 +76,13 @@ def test_an_extra_case_gets_a_reduced_answer(small_recipe):
     assert error <= 1e-2
 
 
+def test_a_hard_extra_case_does_not_fail_the_training(small_recipe):
+    spike = Case(initial_wave=Gaussian(centre=25, width=0.05))
+    model = train(small_recipe("bbm-bore", waves=(), extra_cases=(spike,), expert={"modes": 81}))
+    assert simulate(model).method == "eimrom"
+    assert error_of(model, spike)[1] <= 1e-2
+
+
 def test_families_alone_can_be_trained(small_recipe):
     recipe = small_recipe("bbm-bore", waves=({"kind": "sech", "centre": (15, 25), "width": (2, 3)},))
     model = train(recipe.replace(scenario=recipe.scenario.replace(initial_wave=Still())))
