@@ -201,7 +201,7 @@ def _curves(panel: Axes, runs: Sequence[Run], x: str, y: str, label: str) -> Non
     if any(getattr(run, y) for run in runs):
         panel.set_yscale("log")
         low, high = panel.get_ylim()
-        if high < 30 * low:  # Too few powers of ten to read the axis by.
+        if high < 60 * low:  # Too few powers of ten to read the axis by.
             panel.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high > 4 * low else "all"))
             panel.yaxis.set_major_formatter("{x:g}")
         panel.yaxis.set_minor_formatter(NullFormatter())
@@ -210,4 +210,4 @@ def _curves(panel: Axes, runs: Sequence[Run], x: str, y: str, label: str) -> Non
 def _legend(figure: Figure, runs: Sequence[Run], first: Sequence[Any] = ()) -> None:
     handles = [Line2D([], [], **style) for style, _ in _series(runs)]
     handles.append(Line2D([], [], color="0.3", marker="x", markersize=5, linestyle="", label="blew up"))
-    figure.legend(handles=[*first, *handles], loc="outside lower center", ncols=3)
+    figure.legend(handles=[*first, *handles], loc="outside lower center", ncols=3, fontsize=8)
