@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-from scipy import linalg
 
 from core.equations import Equation
 from core.equations.base import Stepper, is_sound
@@ -72,16 +71,13 @@ class _BbmKdvStepper:
 
 
 def _reduced_inverse(equation: BbmKdvEquation, trial: Array, projection: Projection) -> Array:
-    """From the right-hand side to Phi's coefficients, [modes, nodes]. A held end's row is met exactly."""
+    """From the right-hand side to Phi's coefficients, [modes, nodes].
+
+    An end's row counts like any other. Meeting it exactly stirs every mode, and blows up on Phi's own.
+    """
     image = equation.elliptic @ trial
-    test = (equation.interior[:, None] * (image if projection == "energy" else trial)).T
-    held = [node for node in equation.held_nodes if np.linalg.norm(trial[node]) > 1e-4]
-    identity, system = np.eye(len(test)), test @ image
-    free = linalg.null_space(trial[held]) if held else identity
-    inverse = free @ np.linalg.solve(free.T @ system @ free, free.T)
-    result = inverse @ test
-    result[:, held] += (identity - inverse @ system) @ np.linalg.pinv(trial[held])
-    return np.asarray(result)
+    test = (image if projection == "energy" else trial).T
+    return np.asarray(np.linalg.solve(test @ image, test))
 
 
 _Scheme = tuple[Coefficients, Mesh, Array, Array]

@@ -102,8 +102,7 @@ def _rate(system: System, fields: int, z: Array, t: float, work: Array, rate: Ar
         multiply(
             rows, modes, points, address(single) + 4 * field * modes, address(values) + 4 * field * points
         )
-    at = address(values), address(system.depth), address(fluxes)
-    call_flux(system.flux, points, at[0], at[1], at[2])  # type: ignore[call-arg]
+    call_flux(system.flux, points, address(values), address(system.depth), address(fluxes))
     multiply(address(system.lift), len(system.lift), system.lift.shape[1], address(fluxes), address(single))
 
     np.dot(system.linear, z, rate)
