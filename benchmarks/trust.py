@@ -1,6 +1,6 @@
 """Do the estimates hold? Every answer to queries that training never saw, against the full model.
 
-python -m benchmarks.trust [--queries 200] [--seed 1] [PRESET ...]
+python -m benchmarks.trust [--queries 200] [--seed 2] [PRESET ...]
 """
 
 import argparse
@@ -166,7 +166,7 @@ def _other_wave_rows(seed: int) -> Iterator[list[object]]:
         yield [title, f"{reduced} of {len(answers)}", f"{max(answer.error for answer in answers):.1e}"]
 
 
-def report(names: list[str], count: int = 200, seed: int = 1) -> None:
+def report(names: list[str], count: int = 200, seed: int = 2) -> None:
     header = [
         "Preset",
         "Queries",
@@ -187,7 +187,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("presets", nargs="*", default=list(PRESETS))
     parser.add_argument("--queries", type=int, default=200)
-    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--seed", type=int, default=2)
     arguments = parser.parse_args()
     with threadpool_limits(1):
         print(machine())

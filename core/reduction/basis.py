@@ -152,7 +152,10 @@ class Basis:
         linear, lift = solve_for_rates(projected, size, held, equation.maker_frequency)
         last_fifth = np.clip(5 * (np.arange(size) + 1) / size - 4, 0, 1)
         diagonal = np.arange(len(self.modes) * size)
-        linear[diagonal, diagonal] -= np.tile(self.leakage[:size] * last_fifth**2, len(self.modes))
+        rates = self.leakage[:size] * last_fifth**2
+        if size % 2 == 0:  # A sine without its cosine cannot travel, and would resonate with the bed.
+            rates[-1] += self.leakage.max()
+        linear[diagonal, diagonal] -= np.tile(rates, len(self.modes))
         return linear, lift
 
     def level(self, size: int, equation: Equation) -> Level:

@@ -35,7 +35,9 @@ class Evidence(NamedTuple):
         )
 
     def estimate(self, tuning: Tuning, trained: bool = True) -> float:
-        gain = tuning.gain if trained else max(_UNTRAINED_MARGIN * tuning.gain, _LEAST_UNTRAINED_GAIN)
+        gain = tuning.gain
+        if not trained:  # Two runs that are far off also drift out of phase alike, and hide more of it.
+            gain = max(_UNTRAINED_MARGIN * gain, _LEAST_UNTRAINED_GAIN) * min(1 + 8 * self.truncation, 2)
         return math.hypot(gain * self.truncation, self.start_loss, self.floor(tuning))
 
 
@@ -67,7 +69,7 @@ def floors(run: Trajectory) -> tuple[float, float, float]:
     """The scales of three errors that do not fall with size. Training measures a coefficient for each.
 
     1. What the reduced stepper leaves out of the full model's own time error.
-    2. A constant, for the grid-scale waves that the corners of a bed shed.
+    2. The share of the domain that waves fill, for the grid-scale ones that they shed at a bed's corners.
     3. The same under a lowered mean level, which stalls those waves on a slope, where they grow.
     """
     equation, stride = run.equation, max(run.steps // 16, 1)
@@ -78,7 +80,9 @@ def floors(run: Trajectory) -> tuple[float, float, float]:
     if shallowest == deepest:
         return timing, 0.0, 0.0
     level = float(run.eta.sum(axis=0) @ run.tabulated.means[: run.modes]) / math.sqrt(INSTANTS) / run.norm
-    return timing, 1.0, (min(level, 0) * t_end) ** 2
+    squares = np.square(run.eta[::10] @ run.tabulated.probe_rows[: run.modes], dtype=float).ravel()
+    filled = float(squares.sum() ** 2 / (squares @ squares + 1e-300)) / squares.size
+    return timing, filled, (min(level, 0) * t_end) ** 2
 
 
 @kernel

@@ -97,7 +97,10 @@ def exponential(a1: Array, h: float) -> Array:
 
 @kernel
 def _propagator(system: System, dt: float, steps: int) -> Array:
-    """The linear part's flow over half a step, packed."""
+    """The linear part's flow over half a step, less the identity, packed.
+
+    The long waves turn little in a step. Rounding their cosines, which are near 1, would grow or damp them.
+    """
     size, width = system.linear.shape
     half_step, h = system.linear[:, :size] * np.float64(dt / 2), 2 * system.full_dt / dt
     result = aligned_zeros(size, width)
@@ -127,8 +130,9 @@ def _lagged_lift(system: System, first: int) -> Array:
 
 @kernel
 def _flushed(matrix: Array, out: Array) -> None:
-    """Copy, without the entries whose products would be subnormal."""
+    """Copy matrix - 1, without the entries whose products would be subnormal."""
     for i in range(matrix.shape[0]):
+        matrix[i, i] -= 1
         for j in range(matrix.shape[1]):
             out[i, j] = matrix[i, j] if abs(matrix[i, j]) > 1e-15 else 0.0
 
@@ -197,6 +201,8 @@ def integrate(system: System, start: Array, dt: float, steps: int, bound: float)
             break
         multiply_two(e, size, width, pz, pa, pk1, pb)
         for i in range(width):
+            a[i] += z[i]
+            b[i] += k1[i]
             c[i] = a[i] + half * b[i]
         _nonlinear(layout, pc, pk2)
         for i in range(width):
@@ -206,9 +212,11 @@ def integrate(system: System, start: Array, dt: float, steps: int, bound: float)
             c[i] = a[i] + h * k3[i]
             d[i] = a[i] + sixth * b[i] + third * (k2[i] + k3[i])
         multiply_two(e, size, width, pc, pa, pd, pb)
+        for i in range(width):
+            a[i] += c[i]
         _nonlinear(layout, pa, pk4)
         for i in range(width):
-            z[i] = b[i] + sixth * k4[i]
+            z[i] = d[i] + (b[i] + sixth * k4[i])
 
     for step in range(count):
         multiply(address(system.linear), size, width, address(states) + 4 * step * width, pa)

@@ -84,7 +84,7 @@ class Builder:
         most = self.limit if translations else min(self.limit, expert.modes or 128 * len(names))
         while True:  # A sketch costs with its width, so start narrow.
             vectors, values = decompose(self._blocks(0, starts), most)
-            size = self._largest_size(vectors, values)
+            size = self._largest_size(vectors, values, translations)
             if size < most - 1 or vectors.shape[1] < most or most == self.limit or expert.modes:
                 break
             most = min(self.limit, 2 * most)
@@ -190,8 +190,8 @@ class Builder:
     def _size_for(losses: Array, target: float) -> int:
         return min(int(np.count_nonzero(losses > target)), losses.size - 1)
 
-    def _largest_size(self, vectors: Array, values: Array) -> int:
-        """What the target needs, and up to 40 % more towards a tenth of it, for tighter queries."""
+    def _largest_size(self, vectors: Array, values: Array, translations: bool) -> int:
+        """What the target needs, and some more for tighter queries. Fourier modes serve any wave, so far more."""
         expert, rank = self.recipe.expert, vectors.shape[1]
         if expert.modes or expert.pod_tolerance:
             return min(expert.modes or max(modes_for(values, expert.pod_tolerance or 0), 2), rank)
@@ -200,7 +200,9 @@ class Builder:
         spare = min(
             self._size_for(losses, self.target / 30), round(1.4 * needed), 448 // len(self.equation.fields)
         )
-        return min(max(round(1.3 * needed), spare, 2 * _SMALLEST) | 1, rank - 1 + rank % 2)
+        return min(
+            max(round((1.9 if translations else 1.3) * needed), spare, 2 * _SMALLEST) | 1, rank - 1 + rank % 2
+        )
 
 
 def points_for(size: int) -> int:

@@ -61,7 +61,7 @@ def _step_constant(tabulated: Tabulated, run: Run, tolerance: float, projection:
     size = next((size for size in ladder[1:] if truth.losses[size] <= tolerance / 6), ladder[-1])
     solver = Solver(run.equation, tabulated, Tuning(StepRule(1, 0, 1, 1)), projection)
 
-    def error(steps: int) -> float:
+    def error(steps: int, size: int = size) -> float:
         trajectory = solver.integrate("eimrom", size, steps)
         return math.inf if trajectory.blew_up else truth.error(trajectory.eta)
 
@@ -80,6 +80,13 @@ def _step_constant(tabulated: Tabulated, run: Run, tolerance: float, projection:
     steps = min(count for count, value in errors.items() if value <= allowed)
     while (fewer := int(steps / _STEP_TRIAL)) > LEAST_STEPS and error(fewer) <= allowed < math.inf:
         steps = fewer
+    # Half the modes get half the steps, which may be too few for the wave's own period.
+    half = size // 2 | 1
+    allowed = 1.5 * error(3 * steps, half)
+    for _ in range(4):
+        if not error(math.ceil(steps * half / size) + LEAST_STEPS, half) > max(allowed, tolerance):
+            break
+        steps = math.ceil(steps * _STEP_TRIAL)
     return run.equation.scenario.t_end / steps * size
 
 
