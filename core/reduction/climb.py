@@ -142,7 +142,7 @@ class Climb:
         evidence = solver.evidence(method, size)
         estimate = evidence.estimate(solver.tuning, self.trained) if evidence else None
         if evidence and evidence.truncation < 0.1:  # A run further off than that misjudges its floor too.
-            self._floor = evidence.floor(solver.tuning)
+            self._floor = evidence.floor(solver.tuning, self.trained)
         name = solver.tabulated.name
         self.attempts.append(
             Attempt(method, name, size, solver.run(method, size).steps, evidence is None, estimate)

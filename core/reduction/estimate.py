@@ -17,6 +17,8 @@ ROUND_OFF = 5e-5
 _UNTRAINED_MARGIN = 1.1
 _LEAST_UNTRAINED_GAIN = 1.8
 """Calibration saw only trained cases, whose errors fall faster with size than others' do."""
+_LEAST_UNTRAINED_TIMING = 0.3
+"""Nor did it see waves steep enough for the full model's nonlinear time error to show."""
 
 
 class Evidence(NamedTuple):
@@ -28,17 +30,17 @@ class Evidence(NamedTuple):
     floors: tuple[float, float, float] = (0.0, 0.0, 0.0)
     """Scales of the errors that both sizes share: see `floors`."""
 
-    def floor(self, tuning: Tuning) -> float:
+    def floor(self, tuning: Tuning, trained: bool = True) -> float:
         """The part of the estimate that no size removes."""
-        return math.hypot(
-            ROUND_OFF, *(c * scale for c, scale in zip(tuning.floors, self.floors, strict=True))
-        )
+        timing, *others = tuning.floors
+        coefficients = timing if trained else max(timing, _LEAST_UNTRAINED_TIMING), *others
+        return math.hypot(ROUND_OFF, *(c * scale for c, scale in zip(coefficients, self.floors, strict=True)))
 
     def estimate(self, tuning: Tuning, trained: bool = True) -> float:
         gain = tuning.gain
         if not trained:  # Two runs that are far off also drift out of phase alike, and hide more of it.
             gain = max(_UNTRAINED_MARGIN * gain, _LEAST_UNTRAINED_GAIN) * min(1 + 8 * self.truncation, 2)
-        return math.hypot(gain * self.truncation, self.start_loss, self.floor(tuning))
+        return math.hypot(gain * self.truncation, self.start_loss, self.floor(tuning, trained))
 
 
 def compare(run: Trajectory, check: Trajectory | None, start_loss: float) -> Evidence:

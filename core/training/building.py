@@ -191,7 +191,7 @@ class Builder:
         return min(int(np.count_nonzero(losses > target)), losses.size - 1)
 
     def _largest_size(self, vectors: Array, values: Array, translations: bool) -> int:
-        """What the target needs, and some more for tighter queries. Fourier modes serve any wave, so far more."""
+        """What the target needs, and more for tighter queries: far more of the all-purpose Fourier modes."""
         expert, rank = self.recipe.expert, vectors.shape[1]
         if expert.modes or expert.pod_tolerance:
             return min(expert.modes or max(modes_for(values, expert.pod_tolerance or 0), 2), rank)
