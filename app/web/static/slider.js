@@ -36,9 +36,11 @@ export function slider({ label, symbol, unit, reach, trained, step, flip = (valu
 
   let shown;
   function set(value) {
+    const before = shown;
     shown = rounded(flip(value), 6);
     range.value = shown;
-    box.value = shown;
+    // Every answer redraws the controls, and must not wipe out a number that is being typed.
+    if (shown !== before || document.activeElement !== box) box.value = shown;
     const slack = 1e-5 * Math.abs(shown);
     const outside = !trained || shown < trained[0] - slack || shown > trained[1] + slack;
     element.classList.toggle("outside", outside);

@@ -131,6 +131,15 @@ def test_the_address_and_the_downloads_carry_the_query(open_page, server):
         assert saved["eta"].values[-1] == pytest.approx(answer["eta"][0], abs=1e-5)
 
 
+def test_an_answer_does_not_wipe_out_a_number_being_typed(open_page):
+    page = settled(open_page("?model=bbm-periodic"))
+    box = page.get_by_role("spinbutton", name="Amplitude")
+    box.fill("0.045")
+    page.get_by_role("combobox", name="Tolerance").dispatch_event("change")
+    settled(page)
+    expect(box).to_have_value("0.045")
+
+
 def test_an_audit_by_keyboard_lays_the_fom_over_the_run_until_the_query_changes(open_page, server):
     page = settled(open_page("?model=boussinesq-bar&t=12"))
     before = pixels(page, FLUME)
