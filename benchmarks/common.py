@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from pathlib import Path
 from time import perf_counter
+from typing import NamedTuple
 
 from threadpoolctl import threadpool_info
 
@@ -26,6 +27,26 @@ def best_seconds(work: Callable[[], object], repeats: int = 5) -> float:
         work()
         times.append(perf_counter() - began)
     return min(times)
+
+
+class Point(NamedTuple):
+    """One solver at one choice of settings."""
+
+    error: float
+    seconds: float
+    settings: str
+    run: Callable[[], object]
+
+
+def timed(error: float, run: Callable[[], object], repeats: int, settings: str) -> Point:
+    return Point(error, best_seconds(run, repeats), settings, run)
+
+
+def in_turns(points: Sequence[Point | None]) -> list[Point | None]:
+    """The points timed again, taking turns, so that a drift in the machine's speed favours none."""
+    rounds = [[best_seconds(point.run, 3) if point else 0.0 for point in points] for _ in range(20)]
+    best = map(min, zip(*rounds, strict=True))
+    return [point and point._replace(seconds=seconds) for point, seconds in zip(points, best, strict=True)]
 
 
 def machine() -> str:

@@ -10,11 +10,11 @@ from rkstiff.etd4 import ETD4
 from rkstiff.etd5 import ETD5
 from rkstiff.if4 import IF4
 
-from benchmarks.common import best_seconds
+from benchmarks.common import Point, timed
 from core import Scenario
 from core.spec import Array, G
 
-_INTERVALS = 20
+_INTERVALS = 10
 """Fewer instants than the others are judged at, so that its step is free to be long."""
 _FINEST = 512
 
@@ -38,16 +38,16 @@ def solve(scenario: Scenario, method: Any, nodes: int, steps: int) -> Array:
     return np.array(states) / nodes
 
 
-def points(scenario: Scenario) -> Iterator[tuple[float, float, str]]:
-    """(error, seconds, settings) for every method, size and step that stays bounded."""
+def points(scenario: Scenario) -> Iterator[Point]:
+    """One for every method, size and step that stays bounded."""
     converged = solve(scenario, IF4, _FINEST, 8000)
     weight = np.sqrt(np.append(1, np.full(_FINEST // 2, 2)))
     for method in (IF4, ETD4, ETD5):
-        for nodes in (32, 40, 48, 64, 96, 128):
-            for steps in (40, 60, 80, 100, 120, 140, 160, 200, 240, 300, 400, 600):
+        for nodes in (32, 40, 48, 64, 72, 80, 96, 128):
+            for steps in (10, 20, 30, 40, 50, 60, 80, 100, 140, 200, 300):
                 run = partial(solve, scenario, method, nodes, steps)
                 with np.errstate(all="ignore"):
                     difference = np.pad(run(), ((0, 0), (0, (_FINEST - nodes) // 2))) - converged
                     error = float(np.linalg.norm(weight * difference) / np.linalg.norm(weight * converged))
                 if error < 0.3:
-                    yield error, best_seconds(run, 3), f"{method.__name__}, {nodes} nodes, {steps} steps"
+                    yield timed(error, run, 7, f"{method.__name__}, {nodes} nodes, {steps} steps")

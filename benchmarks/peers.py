@@ -9,7 +9,7 @@ from scipy.interpolate import CubicSpline
 from threadpoolctl import threadpool_limits
 
 from benchmarks import fourier
-from benchmarks.common import IMAGES, best_seconds, machine, table, trained
+from benchmarks.common import IMAGES, Point, in_turns, machine, table, timed, trained
 from core import PRESETS, Model, Scenario, WaveromError, fom
 from core.equations import discretise
 from core.preparation import prepare
@@ -18,12 +18,10 @@ from core.reduction.solver import Reduced
 from core.sampling import Sampling, instants, relative_error
 from core.spec import Array
 
-Point = tuple[float, float, str]
-"""Error, seconds and the settings."""
-
 _STYLES = {
     "EIMROM": {"color": "#0b63a8", "marker": "o"},
     "EIMROM, against the converged FOM": {"color": "#0b63a8", "linestyle": ":"},
+    "EIMROM, at its best step": {"color": "#5fb0e8", "marker": "."},
     "pdROM": {"color": "#1b9e77", "marker": "s"},
     "FOM, coarser grids": {"color": "#d95f02", "marker": "^"},
     "rkstiff": {"color": "#7b3294", "marker": "d"},
@@ -40,8 +38,11 @@ def full(scenario: Scenario, x: Array) -> Array:
     return CubicSpline(nodes, eta, axis=1)(x)
 
 
-def full_seconds(scenario: Scenario) -> float:
-    return best_seconds(lambda: fom.run(prepare(scenario), [Sampling(np.array([scenario.t_end]))]), 2)
+def full_point(error: float, scenario: Scenario) -> Point:
+    def run() -> object:
+        return fom.run(prepare(scenario), [Sampling(np.array([scenario.t_end]))])
+
+    return timed(error, run, 2, f"{scenario.nodes} nodes, CFL {scenario.cfl:g}")
 
 
 def coarser(scenario: Scenario, x: Array, converged: Array) -> Iterator[Point]:
@@ -52,7 +53,7 @@ def coarser(scenario: Scenario, x: Array, converged: Array) -> Iterator[Point]:
                 error = relative_error(full(coarse, x), converged)
             except WaveromError:
                 continue
-            yield error, full_seconds(coarse), f"{coarse.nodes} nodes, CFL {cfl:g}"
+            yield full_point(error, coarse)
 
 
 def reduced(model: Model, method: Reduced, references: list[Array]) -> list[list[Point]]:
@@ -65,19 +66,37 @@ def reduced(model: Model, method: Reduced, references: list[Array]) -> list[list
     curves: list[list[Point]] = [[] for _ in references]
     for size in solvers(model, prepare(scenario))[0].basis.ladder[1:]:
         eta = run(size, instants(scenario.t_end))
-        took = best_seconds(partial(run, size, np.array([scenario.t_end])), 9 if method == "eimrom" else 2)
+        last_frame = partial(run, size, np.array([scenario.t_end]))
+        point = timed(0, last_frame, 25 if method == "eimrom" else 2, f"{size} modes")
         for curve, reference in zip(curves, references, strict=True):
-            curve.append((relative_error(eta, reference), took, f"{size} modes"))
-        if curves[0][-1][0] < 1.5e-4:
+            curve.append(point._replace(error=relative_error(eta, reference)))
+        if curves[0][-1].error < 1.5e-4:
             break
     return curves
+
+
+def best_stepped(model: Model, reference: Array) -> Iterator[Point]:
+    """EIMROM with its step chosen in hindsight, as the peers' steps are."""
+    scenario = model.card.scenario
+
+    def run(size: int, steps: int, times: Array) -> Array | None:
+        trajectory = solvers(model, prepare(scenario))[0].integrate("eimrom", size, steps)
+        return None if trajectory.blew_up else trajectory.sample(Sampling(times))[0]
+
+    for level in model.card.bases[0].levels[4:12]:
+        for steps in (150, 180, 210, 240, 270, 300, 350, 400):
+            if (eta := run(level.modes, steps, instants(scenario.t_end))) is not None:
+                last_frame = partial(run, level.modes, steps, np.array([scenario.t_end]))
+                yield timed(
+                    relative_error(eta, reference), last_frame, 15, f"{level.modes} modes, {steps} steps"
+                )
 
 
 def pareto(points: Iterable[Point]) -> list[Point]:
     """Those that nothing quicker beats."""
     front: list[Point] = []
-    for point in sorted(points, key=lambda point: point[1]):
-        if point[0] < (front[-1][0] if front else 0.3):
+    for point in sorted(points, key=lambda point: point.seconds):
+        if point.error < (front[-1].error if front else 0.3):
             front.append(point)
     return front
 
@@ -92,7 +111,8 @@ def curves_of(name: str) -> dict[str, list[Point]]:
     curves["FOM, coarser grids"] = list(coarser(scenario, x, converged))
     if name == "bbm-periodic":
         curves["rkstiff"] = list(fourier.points(scenario))
-    curves["FOM"] = [(relative_error(own, converged), full_seconds(scenario), "")]
+        curves["EIMROM, at its best step"] = list(best_stepped(model, own))
+    curves["FOM"] = [full_point(relative_error(own, converged), scenario)]
     return {label: pareto(points) for label, points in curves.items()}
 
 
@@ -100,7 +120,7 @@ def draw(results: dict[str, dict[str, list[Point]]]) -> None:
     figure, axes = plt.subplots(2, 3, figsize=(12, 7), layout="constrained")
     for axis, (name, curves) in zip(axes.flat, results.items(), strict=False):
         for label, points in curves.items():
-            errors, seconds, _ = zip(*points, strict=True)
+            errors, seconds, *_ = zip(*points, strict=True)
             axis.loglog(1e3 * np.array(seconds), errors, label=label, **{"markersize": 4, **_STYLES[label]})
         axis.set(
             title=name, xlabel="time (ms)", ylabel="relative L2 error", ylim=(2e-5, 0.4), xlim=(0.08, 3000)
@@ -113,18 +133,19 @@ def draw(results: dict[str, dict[str, list[Point]]]) -> None:
 
 def _rows(results: dict[str, dict[str, list[Point]]]) -> Iterator[list[object]]:
     def quickest(points: list[Point], error: float) -> Point | None:
-        return next((point for point in points if point[0] <= error), None)
+        return next((point for point in points if point.error <= error), None)
 
     def cell(point: Point | None) -> str:
-        return f"{1e3 * point[1]:.3g} ms ({point[2]})" if point else "out of reach"
+        return f"{1e3 * point.seconds:.3g} ms ({point.settings})" if point else "out of reach"
 
     for name, curves in results.items():
-        for peer, error in (("FOM, coarser grids", 1e-2), ("rkstiff", 1e-3)):
+        contests = [("EIMROM", "FOM, coarser grids", 1e-2), ("EIMROM", "rkstiff", 1e-3)]
+        for own, peer, error in [*contests, ("EIMROM, at its best step", "rkstiff", 1e-3)]:
             if peer in curves:
-                ours, theirs = quickest(curves["EIMROM"], error), quickest(curves[peer], error)
-                strict = quickest(curves["EIMROM, against the converged FOM"], error)
+                labels = (own, peer, "EIMROM, against the converged FOM")
+                ours, theirs, strict = in_turns([quickest(curves[label], error) for label in labels])
                 gains = [
-                    f"{theirs[1] / each[1]:.1f}x" if each and theirs else "out of reach"
+                    f"{theirs.seconds / each.seconds:.1f}x" if each and theirs else "out of reach"
                     for each in (ours, strict)
                 ]
                 yield [f"`{name}`", f"{error:g}", cell(ours), cell(theirs), *gains]
